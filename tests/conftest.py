@@ -1,4 +1,6 @@
 import os
+import runpy
+import shutil
 import signal
 from pathlib import Path
 
@@ -28,20 +30,19 @@ def authors_data():
 
 
 @pytest.fixture(scope="session")
-def yardstick(tmp_path_factory):
-    """Runs the scalar C decoder: frames, frame, bit, block and raw frame errors, seconds."""
-    import shutil
-    import subprocess
+def yardsticks():
+    if not shutil.which("cc"):
+        pytest.skip("the yardstick decoders need a C compiler")
+    return runpy.run_path(str(Path(__file__).parent / "benchmarks" / "yardstick.py"))
 
-    source = SHARED / "yardstick" / "peel.c"
-    if not source.is_file() or not shutil.which("cc"):
-        pytest.skip("the yardstick decoder or a C compiler is absent (set SCLDPC_SHARED)")
-    program = tmp_path_factory.mktemp("yardstick") / "peel"
-    subprocess.run(["cc", "-O3", "-march=native", "-o", program, source], check=True)
 
-    def run(dv, dc, L, N, eps, window, frames, seed):
-        arguments = [str(a) for a in (program, dv, dc, L, N, eps, window or 0, frames, seed)]
-        *counts, seconds = subprocess.check_output(arguments, text=True).split()
-        return (*map(int, counts), float(seconds))
+@pytest.fixture(scope="session")
+def yardstick(yardsticks):
+    """The scalar peeling decoder: `peel` of tests/benchmarks/yardstick.py."""
+    return yardsticks["peel"]
 
-    return run
+
+@pytest.fixture(scope="session")
+def flood(yardsticks):
+    """The scalar flooding decoder: `flood` of tests/benchmarks/yardstick.py."""
+    return yardsticks["flood"]

@@ -1,9 +1,9 @@
 """Measures the solvers, `predict` and `design`, and prints the figures as Markdown tables.
 
-    python tests/benchmarks/prediction.py YARDSTICK [--compile]
+    python tests/benchmarks/prediction.py [--compile]
 
-YARDSTICK is the compiled scalar decoder, or its C source. Y is its time for 1,000 frames of
-(4, 8, 50, 1000) at ε = 0.465. The exit status is 1 if a target is missed or a command fails.
+Y is the yardstick's time for 1,000 frames of (4, 8, 50, 1000) at ε = 0.465.
+The exit status is 1 if a target is missed or a command fails.
 """
 
 import argparse
@@ -14,10 +14,9 @@ import sys
 import tempfile
 import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from yardstick import PEAK_MEMORY, program_or_skip, seconds_per_frame
+from yardstick import PEAK_MEMORY, seconds_per_frame
 
 from numeric.covariance_evolution import covariance_evolution
 from numeric.steady_state import steady_state
@@ -69,10 +68,10 @@ def command(line, cached=True, **environment):
 
 
 class Benchmark:
-    def __init__(self, yardstick, rounds):
+    def __init__(self, rounds):
         self.rounds, self.missed = rounds, False
         self.Y = 1000 * statistics.median(
-            seconds_per_frame(yardstick, BASE, 0.465, 1000, seed=k) for k in range(rounds)
+            seconds_per_frame(BASE, 0.465, 1000, seed=k) for k in range(rounds)
         )
 
     def row(self, *cells, met=True):
@@ -145,13 +144,12 @@ class Benchmark:
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("yardstick", type=Path)
     parser.add_argument("--compile", action="store_true", help="also time numba's compilation")
     parser.add_argument("--rounds", type=int, default=3, help="timed runs behind each median")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ["SCLDPC_CACHE"] = folder
-        benchmark = Benchmark(program_or_skip(options.yardstick, folder), options.rounds)
+        benchmark = Benchmark(options.rounds)
         print(f"Y = {benchmark.Y:.3g} s")
         benchmark.speed()
         benchmark.growth()

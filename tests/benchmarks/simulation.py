@@ -1,8 +1,8 @@
 """Measures the simulator against a scalar C decoder that draws a fresh graph for each frame.
 
-    python tests/benchmarks/simulation.py YARDSTICK [PART ...]
+    python tests/benchmarks/simulation.py [PART ...]
 
-YARDSTICK is the compiled decoder, or its C source. The exit status is 1 if a target is missed.
+The exit status is 1 if a target is missed.
 """
 
 import argparse
@@ -12,10 +12,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
-from yardstick import PEAK_MEMORY, program_or_skip, seconds_per_frame
+from yardstick import PEAK_MEMORY, seconds_per_frame
 
 from scaling import Ensemble, simulate
 
@@ -24,8 +23,8 @@ ROUNDS = 5
 
 
 class Benchmark:
-    def __init__(self, yardstick, clock):
-        self.yardstick, self.clock, self.missed = yardstick, clock, False
+    def __init__(self, clock):
+        self.clock, self.missed = clock, False
 
     def ours(self, code, eps, frames, window=None, workers=1, seed=1, clock=None):
         """Seconds per frame, with graphs, erasures and counting."""
@@ -36,7 +35,7 @@ class Benchmark:
         return (clock() - start) / frames
 
     def theirs(self, code, eps, frames, window=None, seed=1):
-        return seconds_per_frame(self.yardstick, code, eps, frames, window, seed)
+        return seconds_per_frame(code, eps, frames, window, seed)
 
     def show(self, what, figure, met=None):
         failed = met is not None and not met
@@ -144,19 +143,16 @@ def child(statement, printed, **environment):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("yardstick", type=Path)
     parser.add_argument("parts", nargs="*", metavar="part", help=f"any of {', '.join(PARTS)}")
     parser.add_argument("--cpu-time", action="store_true", help="for a machine that is not idle")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
 
-    with tempfile.TemporaryDirectory() as folder:
-        program = program_or_skip(options.yardstick, folder)
-        benchmark = Benchmark(program, time.process_time if options.cpu_time else time.perf_counter)
-        simulate(BASE, BASE_EPS, max_frames=2)
-        for part in options.parts or PARTS:
-            getattr(benchmark, part)()
+    benchmark = Benchmark(time.process_time if options.cpu_time else time.perf_counter)
+    simulate(BASE, BASE_EPS, max_frames=2)
+    for part in options.parts or PARTS:
+        getattr(benchmark, part)()
     return int(benchmark.missed)
 
 
