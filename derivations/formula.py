@@ -29,6 +29,7 @@ class Formula:
         self._build = build
         self.name = build.__name__
         self.__doc__ = getdoc(build)
+        self.__module__ = build.__module__
 
     @cached_property
     def symbols(self) -> tuple[sp.Symbol, ...]:

@@ -45,8 +45,15 @@ def hit_time_near(u: Any) -> Any:
 
 @Formula
 def hit_time_far(u: Any) -> Any:
-    """The asymptotic series of T(u). Cut at its least term, its relative error is near 1/T."""
+    """The asymptotic series of T(u). It diverges: `hit_time_far_error` says where to cut it."""
     return sp.sqrt(2 * sp.pi) * sp.exp(u**2 / 2) / u * sp.hyper((_HALF, 1), (), 2 / u**2)
+
+
+@Formula
+def hit_time_far_error(u: Any, n: Any) -> Any:
+    """A lower and an upper bound on T(u) less the first n terms of its series, for n ≤ u²/2."""
+    scale = sp.sqrt(2 * sp.pi) * u
+    return -scale * (n + 1) / 2, scale * sp.exp(u**2 / 2 - n) * (2 * n / u**2) ** n
 
 
 def _erlang_forms(k: int) -> tuple[Formula, Formula]:

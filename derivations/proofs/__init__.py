@@ -11,6 +11,7 @@ from derivations.proofs.identity import Identity
 SECTIONS: dict[str, Callable[[], Iterator[Identity]]] = {
     "Densities": integrals.densities,
     "Mean hit time": series.mean_hit_time,
+    "Mean hit time at a high barrier": series.large_barrier,
     "Incomplete gamma function": series.incomplete_gamma,
     "Terminated chain": integrals.terminated,
     "Unterminated chain": integrals.unterminated,

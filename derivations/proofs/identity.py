@@ -14,7 +14,7 @@ n = sp.Symbol("n", integer=True, nonnegative=True)
 
 @dataclass(frozen=True)
 class Identity:
-    """A claim that every one of `differences` is 0.
+    """A claim that every one of `differences` is 0, and that none of `signs` is negative.
 
     Each of the `lines` is a run of expressions or LaTeX strings, shown with = between them.
     A known `erratum` is the value that the single difference has instead.
@@ -26,21 +26,28 @@ class Identity:
     differences: tuple[Any, ...]
     lines: tuple[tuple[Any, ...], ...]
     erratum: Any = None
+    signs: tuple[Any, ...] = ()
 
     @property
     def residual(self) -> Any:
-        """0 if the claim holds, or else the first difference that is left."""
+        """0 if the claim holds, or else the first difference or sign that is left."""
         if self.verdict == "erratum":
             return self.erratum
-        return next((left for left in map(reduced, self.differences) if left != 0), sp.S.Zero)
+        left = [difference for difference in map(reduced, self.differences) if difference != 0]
+        return next(iter(left + self._unsigned()), sp.S.Zero)
 
     @property
     def verdict(self) -> str:
         """`proved`, `erratum` if it fails in just the known way, or `failed`."""
         known = 0 if self.erratum is None else self.erratum
+        if not self.differences or self._unsigned():
+            return "failed"
         if any(reduced(difference - known) != 0 for difference in self.differences):
             return "failed"
         return "proved" if reduced(sp.sympify(known)) == 0 else "erratum"
+
+    def _unsigned(self) -> list[Any]:
+        return [value for value in self.signs if not sp.factor(value).is_nonnegative]
 
 
 @lru_cache(maxsize=1024)

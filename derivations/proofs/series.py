@@ -7,11 +7,11 @@ from typing import Any
 import sympy as sp
 
 from derivations import laws, printed, special
-from derivations.formula import symbols
-from derivations.proofs.identity import Identity, induction, n
+from derivations.formula import symbol, symbols
+from derivations.proofs.identity import Identity
 from derivations.special import P, T
 
-u, z, x, t, theta, gamma, Delta, N, nu = symbols("u z x t theta gamma Delta N nu")
+u, z, x, y, t, theta, gamma, Delta, N, nu = symbols("u z x y t theta gamma Delta N nu")
 k = sp.Symbol("k", integer=True, nonnegative=True)
 
 
@@ -63,8 +63,7 @@ def _sum_of_terms(term: Any) -> Any:
 
 
 def mean_hit_time() -> Iterator[Identity]:
-    r"""The mean time to a stall is $\mu = T(u)/\theta$, with $\Delta = \epsilon^* - \epsilon$.
-    $T_n$ is the asymptotic series cut after $n$ terms."""
+    r"""The mean time to a stall is $\mu = T(u)/\theta$, with $\Delta = \epsilon^* - \epsilon$."""
     deviations = gamma * Delta / sp.sqrt(nu / N)
     yield Identity(
         "barrier u: printed and stable",
@@ -96,20 +95,87 @@ def mean_hit_time() -> Iterator[Identity]:
         ((T(u), near),),
     )
 
-    far, leading = special.hit_time_far.expr, sp.sqrt(2 * sp.pi) * sp.exp(u**2 / 2)
-    slope = sp.Sum(sp.diff(_term(far, k), u), (k, 0, n - 1))
-    cut = leading * 2**n * sp.gamma(n + sp.S.Half) / sp.sqrt(sp.pi) / u ** (2 * n)
-    mills = leading * sp.erfc(u / sp.sqrt(2)) / 2
+
+@cache
+def _laplace_form() -> tuple[Any, Any, Any]:
+    """The scale and the kernel of the integral over y, and the binomial series of that kernel."""
+    scale, kernel = sp.sqrt(2 * sp.pi) * sp.exp(u**2 / 2) * u / 2, 1 / sp.sqrt(1 - y)
+    return scale, kernel, sp.hyper((sp.S.Half,), (), y)
+
+
+@cache
+def _area(integrand: Any, *limits: Any) -> Any:
+    return sp.integrate(integrand, limits, conds="none")
+
+
+def large_barrier() -> Iterator[Identity]:
+    r"""With $z = u \sqrt{1 - y}$, $T$ is a Laplace integral less the integral of Mills' ratio $M$.
+    Term $k$ of the series is term $c_k y^k$ of the kernel, integrated to infinity in place of 1.
+    $T_n$ is the sum of $n \le u^2/2$ terms, and $E_- \le T - T_n \le E_+$."""
+    scale, kernel, binomial = _laplace_form()
+    far, h, decay = special.hit_time_far.expr, u**2 / 2, sp.exp(-(u**2) * y / 2)
+    growth, mills = sp.sqrt(2 * sp.pi) * sp.exp(z**2 / 2), sp.exp(-(t**2) / 2 - z * t)
+    ratio = _area(mills, t, 0, sp.oo).rewrite(sp.erf)
+    change = u * sp.sqrt(1 - y)
+    c_k = _term(binomial, k).subs(y, 1)
+    moment = _area(y**k * decay, y, 0, sp.oo)
+    laplace = scale * sp.Integral(decay * kernel, (y, 0, 1))
     yield Identity(
         "mean hit time: series for large u",
         "eq:olmos_mean",
-        "slope of n terms, induction on n",
-        (*induction(slope - (leading - cut)), _integrand() - leading + mills.rewrite(sp.erf)),
+        "Laplace integral, term by term",
         (
+            _integrand().subs(u, z) - (growth - ratio),
+            -growth.subs(z, change) * change.diff(y) - scale * decay * kernel,
+            change.subs(y, 0) - u,
+            change.subs(y, 1),
+            _expanded(binomial) - kernel,
+            _term(far, k) - scale * c_k * moment,
+            # Nothing stands beside the series.
+            far.replace(sp.hyper, lambda *_: sp.S.Zero),
+        ),
+        (
+            (T(u), laplace - sp.Integral(sp.Function("M")(z), (z, 0, u))),
             (r"T_\infty(u)", far),
-            ("T_n'(u) - T'(u)", mills - cut),
         ),
     )
+
+    # T − T_n is the kernel's remainder over [0, 1], less n terms over [1, ∞), less ∫M.
+    # As c_k falls from 1, that remainder is at most yⁿ times the kernel.
+    count = symbol("n")
+    peak = (count / h) ** count * sp.exp(-count)
+    below_peak = _touches(sp.expand_log(sp.log(peak / (y**count * decay))), y, count / h)
+    # Past 1, y^k ≤ e^(k(y − 1)), and h − k ≥ 1.
+    below_tangent = _touches(y - 1 - sp.log(y), y, 1)
+    each_term = scale * _area(sp.exp(-h - t), t, 0, sp.oo)
+    lower, upper = special.hit_time_far_error.expr
+    yield Identity(
+        "mean hit time: error of the series for large u",
+        "eq:olmos_mean",
+        "bounds on the three integrals that are left",
+        (
+            c_k.subs(k, 0) - 1,
+            *below_peak[:2],
+            *below_tangent[:2],
+            upper - scale * peak * _area(kernel, y, 0, 1),
+            lower + count * each_term + u * ratio.subs(z, 0),
+        ),
+        (("E_-", lower), ("E_+", upper)),
+        signs=(
+            c_k,
+            1 - sp.expand_func(c_k.subs(k, k + 1) / c_k),
+            below_peak[2],
+            below_tangent[2],
+            mills,
+            -mills.diff(z),
+        ),
+    )
+
+
+def _touches(gap: Any, variable: Any, point: Any) -> tuple[Any, Any, Any]:
+    """Value and slope at a point, and curvature: 0, 0 and ≥ 0 make `gap` nowhere negative."""
+    value, slope = (sp.expand_log(f.subs(variable, point)) for f in (gap, gap.diff(variable)))
+    return value, slope, gap.diff(variable, 2)
 
 
 @cache

@@ -1,13 +1,13 @@
 """Derives the wall equations as the stationary point of I, for every dv and dc."""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
 
 from derivations import wall
-from derivations.formula import symbols
+from derivations.formula import symbol, symbols
 from derivations.proofs.identity import Identity
 
 epsilon, q, p, A, B, d_v, d_c, x = symbols("epsilon q p A B d_v d_c x")
@@ -33,6 +33,22 @@ def _solve(equations: tuple[Any, ...], unknowns: tuple[Any, ...]) -> tuple[Any, 
     return tuple((solutions[0] if solutions else {}).get(v, sp.nan) for v in unknowns)
 
 
+@cache
+def _counted_weights() -> tuple[Any, Any, Any]:
+    """Zv, Zc and Ze, summed over the states that density evolution's two rules allow."""
+    n = {"00": 1 - q, "10": 1 - q, "01": q, "11": q + p}
+    m = {"00": m_00, "01": m_00, "10": m_10, "11": m_11}
+    # A received bit sends no erasure, and its edges weigh n00 + n01 = 1 each. An erased bit sends
+    # none if two checks tell it, one to the only check that does, and all if none does.
+    told_once, untold = symbol("once"), q * B
+    erased = (1 - told_once - untold) + told_once * n["10"] / n["00"] + n["11"] * A
+    bit = (1 - epsilon) + epsilon * erased
+    # Likewise a check, by whether it hears no erasure, one, or more.
+    none, one = m["00"] ** d_c, d_c * m["10"] * m["01"] ** (d_c - 1)
+    more = (m["11"] + m["01"]) ** d_c - m["01"] ** d_c - d_c * m["11"] * m["01"] ** (d_c - 1)
+    return bit, none + one + more, sum(m[state] * n[state] for state in m)
+
+
 def wall_equations() -> Iterator[Identity]:
     """A stalled wave has probability $e^{-N I}$. For one edge of a bit, $A$ and $B$ are the
     products of $q + p$ and of $q$ over its other edges. A check position averages $m$ over the
@@ -45,8 +61,13 @@ def wall_equations() -> Iterator[Identity]:
     yield Identity(
         "wall equations at a bit",
         "",
-        "dI/dq = dI/dp = 0",
-        tuple(stated - found for stated, found in zip(wall.bit_update.expr, m, strict=True)),
+        "sums over states, dI/dq = dI/dp = 0",
+        (
+            *(stated - found for stated, found in zip(wall.bit_update.expr, m, strict=True)),
+            # Slopes are blind to a constant, so the weights and the zero of I are fixed too.
+            *(Z - found for Z, found in zip((bit, check, edge), _counted_weights(), strict=True)),
+            wall.position_cost.at(d_v, d_c, 1, 1, 1),
+        ),
         (
             ("I", sp.Sum(cost, (sp.Symbol("i"), -sp.oo, sp.oo))),
             (Z_v, bit),

@@ -1,43 +1,50 @@
+from collections import defaultdict
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 
 import pytest
 import sympy as sp
 
-from derivations import laws, printed, special, stopping_sets, typeset, wall
+import derivations
+from derivations import laws, printed, special, typeset, wall
 from derivations.formula import Formula, symbols
-from derivations.proofs import counting, floor_sum, integrals, series, stationary, window
-from derivations.proofs.identity import induction, n, reduced
+from derivations.proofs import SECTIONS, floor_sum, stationary
+from derivations.proofs.identity import Identity, induction, n, reduced
 from scaling import verify
 from scaling.cli import main
 
-LAW_SECTIONS = (
-    window.window,
-    window.totals,
-    integrals.densities,
-    integrals.terminated,
-    integrals.unterminated,
-    integrals.olmos_urbanke,
-    series.mean_hit_time,
-    floor_sum.floor_sum,
-)
-SECTIONS_OF = {
-    laws: LAW_SECTIONS,
-    printed: LAW_SECTIONS,
-    special: (series.mean_hit_time, series.incomplete_gamma),
-    stopping_sets: (counting.stopping_set_counts,),
-    wall: (stationary.wall_equations,),
-}
+
+def every_formula():
+    """Found by looking, so that a new formula without a proof fails the test below."""
+    for module in iter_modules(derivations.__path__, "derivations."):
+        for name, value in vars(import_module(module.name)).items():
+            if isinstance(value, Formula) and value.__module__ == module.name:
+                yield f"{module.name}.{name}", value
+    for k, forms in special.ERLANG_FORMS.items():
+        yield from ((f"derivations.special.P{k}_{form.name}", form) for form in forms)
 
 
 def every_expression():
-    for module, sections in SECTIONS_OF.items():
-        found = {name: f for name, f in vars(module).items() if isinstance(f, Formula)}
-        if module is special:
-            found |= {f"P{k}_{f.name}": f for k, fs in special.ERLANG_FORMS.items() for f in fs}
-        for name, formula in found.items():
-            parts = range(len(formula.expr)) if isinstance(formula.expr, sp.Tuple) else [None]
-            for part in parts:
-                yield pytest.param(formula, part, sections, id=f"{module.__name__}.{name}[{part}]")
+    for name, formula in every_formula():
+        for part in range(len(formula.expr)) if isinstance(formula.expr, sp.Tuple) else [None]:
+            yield pytest.param(formula, part, id=f"{name}[{part}]")
+
+
+@pytest.fixture(scope="module")
+def readers():
+    """The sections of proofs that read each formula."""
+    found = defaultdict(dict)
+
+    def spy(formula, name):
+        found[formula][section] = None
+        return object.__getattribute__(formula, name)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Formula, "__getattribute__", spy)
+        for section in SECTIONS.values():
+            list(section())
+    return found
 
 
 def corrupted(expression, factor):
@@ -67,17 +74,46 @@ def test_the_printed_terminated_bler_is_hugely_negative_at_a_low_error_rate():
     assert printed.terminated_bler.at(*point) < -(10**5)
 
 
-@pytest.mark.parametrize("factor", [-1, 2], ids=["sign", "coefficient"])
-@pytest.mark.parametrize(("formula", "part", "sections"), list(every_expression()))
-def test_a_corrupted_formula_fails(monkeypatch, formula, part, sections, factor):
+CORRUPTIONS = {
+    "sign": lambda expression: corrupted(expression, -1),
+    "coefficient": lambda expression: corrupted(expression, 2),
+    "constant": lambda expression: expression + 10**6,
+}
+
+
+@pytest.mark.parametrize("corrupt", CORRUPTIONS.values(), ids=CORRUPTIONS)
+@pytest.mark.parametrize(("formula", "part"), list(every_expression()))
+def test_a_corrupted_formula_fails(monkeypatch, readers, formula, part, corrupt):
     if part is None:
-        wrong = corrupted(formula.expr, factor)
+        wrong = corrupt(formula.expr)
     else:
         parts = list(formula.expr)
-        parts[part] = corrupted(parts[part], factor)
+        parts[part] = corrupt(parts[part])
         wrong = sp.Tuple(*parts)
     monkeypatch.setattr(formula, "expr", wrong)
-    assert any(claim.verdict == "failed" for section in sections for claim in section())
+    assert any(claim.verdict == "failed" for section in readers[formula] for claim in section())
+
+
+@pytest.mark.parametrize("name", ["bit_weight", "check_weight", "edge_weight", "position_cost"])
+def test_a_constant_in_the_cost_of_a_wall_fails_the_row_that_shows_the_cost(monkeypatch, name):
+    formula = getattr(wall, name)
+    monkeypatch.setattr(formula, "expr", formula.expr + 10**6)
+    assert next(stationary.wall_equations()).verdict == "failed"
+
+
+def test_a_claim_of_nothing_or_of_an_unknown_sign_is_not_proved():
+    a, b = symbols("a b")
+    assert Identity("", "", "", (), ()).verdict == "failed"
+    assert Identity("", "", "", (a - a,), (), signs=(a + b,)).verdict == "proved"
+    assert Identity("", "", "", (a - a,), (), signs=(a - b,)).residual == a - b
+
+
+@pytest.mark.parametrize(("u", "terms"), [(2, 1), (2, 2), (8, 3), (8, 30), (8, 32), (20, 200)])
+def test_the_series_for_large_u_keeps_within_its_bounds(u, terms):
+    first = sp.sqrt(2 * sp.pi) * sp.exp(sp.Rational(u**2, 2)) / u
+    cut = first * sum(sp.factorial2(2 * k - 1) / u ** (2 * k) for k in range(terms))
+    lower, upper = special.hit_time_far_error.at(u, terms)
+    assert lower < special.hit_time.at(u).evalf(150) - cut.evalf(150) < upper
 
 
 def test_the_command_exits_1_only_when_a_proof_fails(monkeypatch, capsys):
