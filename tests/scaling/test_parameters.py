@@ -101,7 +101,7 @@ def test_monte_carlo_noise_is_sampled_once_for_every_eps(rows, tmp_path, monkeyp
 
 @pytest.mark.parametrize("function", [threshold, partial(mean_trajectory, eps=0.46)])
 def test_a_code_of_another_type_is_refused(function):
-    with pytest.raises(ValueError, match=r"code must be an Ensemble, got \(4, 8, 50\)"):
+    with pytest.raises(ValueError, match=r"code must be an Ensemble, .* got \(4, 8, 50\)"):
         function((4, 8, 50))
 
 

@@ -1,0 +1,1 @@
+"""Codes: ensembles, protographs, doping and matrices, each one value that the rest asks."""

@@ -1,0 +1,1 @@
+"""Decoders: the value that names one, and the kernels that run it."""

@@ -1,0 +1,88 @@
+"""A decoder as one value: its window, the window's shape, and its limits on iterations."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numeric import checks
+from numeric.codes.code import Code
+
+SHAPES = ("extended", "square")
+MAX_ITERATIONS = 10**9
+
+DECODER_COLUMNS = ("W", "iterations", "first_iterations", "window_shape")
+"""The columns that name a decoder in a table. Each is written as its option takes it."""
+
+
+@dataclass(frozen=True)
+class Decoder:
+    """Full BP, or a window of check positions that slides along the chain.
+
+    In one iteration every check that began it with one erased bit recovers that bit. `iterations`
+    limits them in all under full BP, and for each slide under a window, whose first place has
+    `first_iterations`. None is no limit. In a `square` window the bits behind the rear are final.
+    """
+
+    window: int | None = None
+    iterations: int | None = None
+    first_iterations: int | None = None
+    square: bool = False
+
+    @classmethod
+    def checked(
+        cls,
+        code: Code,
+        window: int | None = None,
+        iterations: int | None = None,
+        first_iterations: int | None = None,
+        window_shape: str | None = None,
+    ) -> "Decoder":
+        """The decoder that a user's arguments name. Equal decoders of `code` come out equal."""
+        if iterations is not None:
+            iterations = checks.integer("iterations", iterations, 1, MAX_ITERATIONS)
+        if window is None:
+            unused = {"first_iterations": first_iterations, "window_shape": window_shape}
+            for name, value in unused.items():
+                if value is not None:
+                    raise ValueError(f"{name} needs a window, got {value!r} with full BP")
+            return cls(iterations=iterations)
+        first = iterations
+        if first_iterations is not None:
+            first = checks.integer("first_iterations", first_iterations, 1, MAX_ITERATIONS)
+        shape = "extended" if window_shape is None else window_shape
+        checks.choice("window_shape", shape, SHAPES)
+        decoder = cls(checks.integer("window", window, 1), iterations, first, shape == "square")
+        spans = code.effective_window(window) is None
+        return cls() if spans and decoder.classic else decoder
+
+    @property
+    def limited(self) -> bool:
+        """Whether the result depends on the schedule, so that only flooding gives it."""
+        return self.iterations is not None or self.first_iterations is not None
+
+    @property
+    def classic(self) -> bool:
+        """Whether this is one of the paper's decoders: unlimited, and full BP or extended."""
+        return not (self.limited or self.square)
+
+    @property
+    def resumes(self) -> bool:
+        """Whether decoding at a lower ε may go on from where a higher one stuck."""
+        return self.window is None and not self.limited
+
+    def latency(self, code: Code) -> int:
+        """In sent bits: the frame, W + w positions, or W positions for a square window."""
+        if self.window is None:
+            return code.sent_bits
+        positions = self.window + (0 if self.square else code.memory)
+        if code.termination != "unterminated" and self.window >= code.check_positions:
+            return code.sent_bits
+        return code.sent_per_position * positions
+
+    def columns(self) -> dict[str, Any]:
+        """Every one of `DECODER_COLUMNS`, with None where it has no meaning."""
+        shape = None if self.window is None else SHAPES[self.square]
+        values = self.window, self.iterations, self.first_iterations, shape
+        return dict(zip(DECODER_COLUMNS, values, strict=True))
+
+
+FULL_BP = Decoder()
