@@ -1,0 +1,253 @@
+"""Solves for walls: the likeliest BP fixed point of a chain that has so many bits stuck.
+
+Each pin puts a weight h on the stuck bits of some positions, which holds their number and so a
+wall's place. It is 1 where the wall could stand anywhere. The equations are given as functions,
+since their one home is `derivations`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from numeric.errors import ConvergenceError
+from numeric.evolution.banded import NUDGE, Band, slot_slopes
+from numeric.evolution.chain import Array, Chain, product_of_others
+
+_TOLERANCE = 1e-6
+_LONGEST_STEP = 0.4
+_LONGEST_LOG_H = 1.0
+_MAX_STEPS = 24
+_MAX_FACTORINGS = 10
+_FAST_ENOUGH = 0.2
+_MAX_HALVINGS = 5
+
+Weights = tuple[Any, Any, Any]
+
+
+class Equations(NamedTuple):
+    """The formulas of these names in `derivations.wall` and `.sockets`, compiled for arrays."""
+
+    bit_weight: Callable[..., Any]
+    bit_update: Callable[..., Any]
+    edge_weight: Callable[..., Any]
+    joined_sockets: Callable[..., Any]
+    sockets_weight: Callable[..., Any]
+    socket_update: Callable[..., Any]
+
+
+class Pins(NamedTuple):
+    """An ε, how much each position counts toward each pin, and each pin's stuck bits per N."""
+
+    eps: Any
+    counted: Array
+    stuck: Array
+
+    @classmethod
+    def of(cls, eps: ArrayLike, counted: ArrayLike, stuck: ArrayLike) -> "Pins":
+        """One pin may be given as a row and a number."""
+        rows = np.atleast_2d(np.asarray(counted, dtype=float))
+        return cls(eps, rows, np.atleast_1d(np.asarray(stuck, dtype=float)))
+
+    def halfway_to(self, other: "Pins") -> "Pins":
+        return Pins(*((mine + theirs) / 2 for mine, theirs in zip(self, other, strict=True)))
+
+
+class Wall(NamedTuple):
+    """A state: q and p as (check position, edge type), and log h for each pin."""
+
+    pins: Pins
+    q: Array
+    p: Array
+    log_h: Array
+
+    @classmethod
+    def untilted(cls, pins: Pins, q: Array) -> "Wall":
+        return cls(pins, q, np.zeros_like(q), np.zeros_like(pins.stuck))
+
+
+@dataclass(frozen=True)
+class Walls:
+    """The wall equations on one chain."""
+
+    equations: Equations
+    chain: Chain
+
+    def stuck(self, wall: Wall, sent_only: bool = False) -> Array:
+        """The bits per N that stay erased at each position."""
+        chain = self.chain
+        bits = chain.bits * ~chain.types.punctured if sent_only else chain.bits
+        return np.asarray((self.erased(wall) * bits).sum(axis=-1))
+
+    def erased(self, wall: Wall) -> Array:
+        """The chance that an unknown bit is stuck, as (position, bit type)."""
+        return np.asarray(self._bits(wall, self._heard(wall))[3, 0])
+
+    def tilts(self, wall: Wall) -> Array:
+        """Σ log(1 + p/q) over the edges of a bit, as (position, bit type)."""
+        q, p = self._heard(wall)
+        logs = np.log(np.maximum([q + p, q], 1e-300))
+        return np.asarray((logs[0] - logs[1]).sum(axis=0))
+
+    def cost(self, wall: Wall) -> float:
+        """I, of all the chain's walls together."""
+        forms, chain, types = self.equations, self.chain, self.chain.types
+        heard = self._heard(wall)
+        m = self._means(self._bits(wall, heard))
+        bits = forms.bit_weight(*self._at_bits(wall, heard))[0]
+        sockets = self._to_checks(m)
+        first = self._others(sockets)
+        whole = forms.joined_sockets(*(x[0] for x in (*first, *sockets)))
+        weight = (chain.bits * np.log(bits)).sum()
+        weight += (types.check_share * np.log(forms.sockets_weight(*whole))).sum()
+        weight -= (types.edge_share * np.log(forms.edge_weight(wall.q, wall.p, *m))).sum()
+        return float(wall.log_h @ wall.pins.counted @ self.stuck(wall) - weight)
+
+    def swept(self, wall: Wall) -> Wall:
+        """One plain iteration of the equations."""
+        q, p = self._update(self._means(self._bits(wall, self._heard(wall))))
+        return wall._replace(q=q, p=p)
+
+    def solve(self, guess: Wall, pins: Pins | None = None) -> Wall:
+        """Newton's method. It keeps a factorisation for as long as its steps shrink fast."""
+        wall = guess if pins is None else guess._replace(pins=pins)
+        with np.errstate(all="ignore"):
+            try:
+                return self._newton(wall)
+            except (np.linalg.LinAlgError, FloatingPointError):
+                at = float(np.max(wall.pins.eps))
+                raise ConvergenceError(f"the wall at eps = {at:.9g} did not converge") from None
+
+    def follow(self, wall: Wall, pins: Pins, halvings: int = _MAX_HALVINGS) -> Wall:
+        """Carry a solution to other pins, by way of some between if need be."""
+        try:
+            return self.solve(wall, pins)
+        except ConvergenceError:
+            if not halvings:
+                raise
+        middle = self.follow(wall, wall.pins.halfway_to(pins), halvings - 1)
+        return self.follow(middle, pins, halvings - 1)
+
+    def _newton(self, wall: Wall) -> Wall:
+        solver, factorings, last = None, 0, np.inf
+        for _ in range(_MAX_STEPS):
+            heard = self._heard(wall)
+            sent = self._bits(wall, heard)
+            m = self._means(sent)
+            change = (self._update(m) - np.stack([wall.q, wall.p])).transpose(1, 2, 0).ravel()
+            excess = wall.pins.counted @ (sent[3, 0] * self.chain.bits).sum(-1) - wall.pins.stuck
+            if not np.isfinite(change).all():
+                break
+            scale = max(wall.q.max(), (wall.q + wall.p).max(), 1e-300)
+            length = np.inf
+            if solver is not None and last < _FAST_ENOUGH:
+                step, log_h = solver(change, excess)
+                length = max(np.abs(step).max() / scale, np.abs(log_h).max(initial=0))
+            if not length < _FAST_ENOUGH * last:
+                if factorings == _MAX_FACTORINGS:
+                    break
+                solver, factorings = self._linearised(wall, heard, m), factorings + 1
+                step, log_h = solver(change, excess)
+                length = max(np.abs(step).max() / scale, np.abs(log_h).max(initial=0))
+            excess_length = max(
+                np.abs(step).max() / scale / _LONGEST_STEP,
+                np.abs(log_h).max(initial=0) / _LONGEST_LOG_H,
+            )
+            share = 1 / max(excess_length, 1)
+            dq, dp = share * step.reshape(*self.chain.shape, 2).transpose(2, 0, 1)
+            q = np.clip(wall.q + dq, 0, 1)
+            p = np.maximum(wall.p + dp, -q)
+            wall, last = Wall(wall.pins, q, p, wall.log_h + share * log_h), length
+            if length < _TOLERANCE:
+                return wall
+        raise FloatingPointError
+
+    def _linearised(
+        self, wall: Wall, heard: Array, m: Array
+    ) -> Callable[[Array, Array], tuple[Array, Array]]:
+        chain, counted = self.chain, wall.pins.counted
+        at_bits = slot_slopes(lambda nudged: self._bits(wall, nudged), heard)
+        at_checks = slot_slopes(self._checks, np.stack(self._to_checks(m)))
+        by_log_h = self._bits(wall, heard, 1j * NUDGE).imag / NUDGE
+        pushes = chain.to_sockets(by_log_h[:3] * counted[:, None, None, :, None])
+        weights = counted[:, :, None] * chain.bits
+        rows = np.array([self._band.gradient(at_bits[3, :, 0] * each) for each in weights])
+        corner = (weights * by_log_h[3, 0]).sum(-1) @ counted.T
+        return self._band.factored(at_bits[:3], at_checks, pushes, rows, corner)
+
+    @cached_property
+    def _band(self) -> Band:
+        return Band(self.chain, parts=2, sent=3)
+
+    def _heard(self, wall: Wall) -> Array:
+        return np.stack([self.chain.to_bits(wall.q, 1.0), self.chain.to_bits(wall.p, 0.0)])
+
+    def _at_bits(self, wall: Wall, heard: NDArray[Any], nudge: complex = 0) -> tuple[Any, ...]:
+        """The arguments of the bit's formulas."""
+        q, p = heard
+        h = np.exp(wall.log_h @ wall.pins.counted + nudge)[:, None]
+        others = h * product_of_others(q + p), product_of_others(q)
+        return self.chain.channel(wall.pins.eps), q, p, *others
+
+    def _bits(self, wall: Wall, heard: NDArray[Any], nudge: complex = 0) -> NDArray[Any]:
+        """m00, m10 and m11 from each slot, and the chance that the bit is stuck."""
+        m_00, m_10, m_11 = self.equations.bit_update(*self._at_bits(wall, heard, nudge))
+        return np.stack([m_00, m_10, m_11, m_11 * (heard[0] + heard[1])])
+
+    def _means(self, sent: Array) -> Array:
+        m = self.chain.to_sockets(sent[:3])
+        # An empty socket acts as the edge of a known bit, which has m00 = 1 alone.
+        m[0] += self.chain.empty
+        return m
+
+    def _update(self, m: Array) -> Array:
+        return self.chain.types.from_checks(self._checks(self._to_checks(m)))
+
+    def _to_checks(self, m: Array) -> Weights:
+        to_checks = self.chain.types.to_checks
+        return to_checks(m[0], 1.0), to_checks(m[1], 0.0), to_checks(m[2], 0.0)
+
+    def _checks(self, sockets: Any) -> NDArray[Any]:
+        return np.stack(self.equations.socket_update(*self._others(tuple(sockets))))
+
+    def _others(self, sockets: Any) -> Weights:
+        """For one socket of each slot, the weights of all the check's other sockets."""
+        join = self.equations.joined_sockets
+        alike = self._power(sockets, self._more_sockets)
+        slots = sockets[0].shape[-3]
+        if slots == 1 and alike is not None:
+            return alike
+        whole = sockets if alike is None else join(*alike, *sockets)
+        each = [[x[..., k, :, :] for x in whole] for k in range(slots)]
+        before, after = [each[0]], [each[-1]]
+        for k in range(1, slots - 1):
+            before.append(join(*before[-1], *each[k]))
+            after.append(join(*after[-1], *each[-k - 1]))
+        if slots == 1:
+            return np.ones_like(sockets[0]), 0 * sockets[1], 0 * sockets[2]
+        inner = (join(*before[k - 1], *after[-k - 1]) for k in range(1, slots - 1))
+        a, b, c = (np.stack(x, axis=-3) for x in zip(after[-1], *inner, before[-1], strict=True))
+        return (a, b, c) if alike is None else tuple(join(a, b, c, *alike))
+
+    @cached_property
+    def _more_sockets(self) -> NDArray[Any]:
+        """How many sockets each slot of each check has, less one."""
+        types = self.chain.types
+        return np.asarray(np.r_[types.sockets - 1, 0][types.check_edge][:, None])
+
+    def _power(self, weights: Any, count: NDArray[Any]) -> Any:
+        """So many like sockets joined, by repeated squaring; None for none at all."""
+        join, result = self.equations.joined_sockets, None
+        while count.any():
+            odd = count % 2 == 1
+            if odd.any():
+                factor = weights
+                if not odd.all():
+                    factor = [np.where(odd, x, e) for x, e in zip(weights, (1, 0, 0), strict=True)]
+                result = factor if result is None else join(*result, *factor)
+            count = count // 2
+            weights = join(*weights, *weights) if count.any() else weights
+        return result
