@@ -1,6 +1,7 @@
 """The `plot=FILE` option: refuses a bad path before the work, and writes the plot after it."""
 
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -11,16 +12,27 @@ Drawn = TypeVar("Drawn")
 SUFFIXES = (".png", ".pdf", ".svg")
 
 
-def plot_to(file: PlotPath, rate: str = "fer") -> Callable[[Drawn], Drawn]:
-    """Check `file`, and return a function that plots a result there and hands the result back."""
+def plot_to(file: PlotPath, rate: str = "fer", strict: bool = False) -> Callable[[Drawn], Drawn]:
+    """Check `file`, and return a function that plots a result there and hands the result back.
+
+    A plot that fails must not cost the result, so it is a warning. A caller that has already
+    delivered the result may be `strict`, and get an OSError.
+    """
     if file is None:
         return lambda result: result
     path = _writable(file)
 
     def finish(result: Drawn) -> Drawn:
-        from scaling.plots import save
+        try:
+            from scaling.plots import save
 
-        save(result, path, rate)
+            save(result, path, rate)
+        except Exception as error:
+            cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+            message = f"the plot {str(path)!r} was not written: {cause}"
+            if strict:
+                raise OSError(message) from error
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
         return result
 
     return finish

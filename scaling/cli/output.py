@@ -39,7 +39,7 @@ def output_to(
     from scaling.tables import FORMATS, render
 
     checks.choice("format", format, FORMATS)
-    draw = plot_to(plot, checks.choice("plot-rate", rate, ("fer", "ber", "bler")))
+    draw = plot_to(plot, checks.choice("plot-rate", rate, ("fer", "ber", "bler")), strict=True)
 
     def show(results: Sequence["Result"]) -> None:
         try:

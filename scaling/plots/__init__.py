@@ -1,6 +1,8 @@
 """Draws results on matplotlib Axes."""
 
 import io
+import os
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -60,9 +62,20 @@ def save(result: Any, path: Path, rate: str = "fer") -> None:
 
 
 def write_figure(figure: Figure, path: Path, dpi: int = 200) -> None:
-    """Save in the format of the suffix. An older file stays whole if drawing fails."""
+    """Save in the format of the suffix. An older file stays whole if drawing or writing fails."""
     drawn = io.BytesIO()
     # Publishers refuse the Type 3 fonts that matplotlib puts in a PDF by default.
     with matplotlib.rc_context({"pdf.fonttype": 42}):
         figure.savefig(drawn, format=path.suffix[1:].lower(), dpi=dpi)
-    path.write_bytes(drawn.getvalue())
+    path = Path(os.path.realpath(path))
+    if (path.exists() and not path.is_file()) or not os.access(path.parent, os.W_OK):
+        path.write_bytes(drawn.getvalue())
+        return
+    draft = path.with_name(f".plot-{os.getpid()}-{id(drawn)}")
+    try:
+        draft.write_bytes(drawn.getvalue())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

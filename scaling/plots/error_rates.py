@@ -1,5 +1,6 @@
 """Draws laws as lines and simulations as points, with the floor and the threshold."""
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,8 @@ from derivations.floats import FLOATS
 from numeric.thresholds import long_chain_threshold
 from scaling.error_floor import floor_rates
 from scaling.plots.series import Series, along_sweep
-from scaling.plots.sheet import FLOOR_STYLE, THRESHOLD_STYLE, Sheet, sheet_of
+from scaling.plots.sheet import FLOOR_STYLE, THRESHOLD_STYLE, Sheet, describe, sheet_of
+from scaling.readers.remarks import listed
 from scaling.result import code_columns
 
 AXIS_LABELS = {
@@ -142,4 +144,15 @@ def _points(ax: Axes, sheet: Sheet, points: Series, rate: str) -> None:
         ax.errorbar(x[bounded], high[bounded], high[bounded] * 0.4, uplims=True, **style)
         sheet.has_bounds = True
     shown = np.concatenate([y[seen], high[bounded] / 2, np.fmax(low, y / 3)[seen]])
-    sheet.points.append((points.setting, points.kind, shown))
+    if shown.size:
+        sheet.points.append((points.setting, points.kind, shown))
+    _warn_of_undrawn(points, np.isnan(y), f"they have no {rate.upper()}")
+    why = f"their {rate.upper()} is 0, off a log axis, and they have no interval to draw as a bound"
+    _warn_of_undrawn(points, (y == 0) & ~bounded, why)
+
+
+def _warn_of_undrawn(points: Series, undrawn: np.ndarray, why: str) -> None:
+    if undrawn.any():
+        places = listed([f"{x:g}" for x in points.values(points.x)[undrawn]])
+        rows = f"the rows at {points.x} = {places} of {describe(points.setting)}"
+        warnings.warn(f"the plot cannot show {rows}: {why}", stacklevel=2)

@@ -9,7 +9,7 @@ from scaling.readers.grid import Grid
 from scaling.readers.names import EXPURGATED, QUANTITIES, SETTINGS, folded, quantity_of
 
 Places = dict[str, int]
-"""The index of each quantity's column."""
+"""The index of each quantity's column. `n` is one called N or n, whose meaning is still open."""
 
 _SKIPPED = ("", "-", "_", "skip")
 
@@ -26,6 +26,8 @@ def place_columns(grid: Grid, columns: str | None) -> Places:
     else:
         chosen = {} if columns is None else _by_name(grid, columns)
         places = _from_header(grid, chosen) if grid.header else chosen or _by_arithmetic(grid)
+        if columns is None and grid.header and not any(map(quantity_of, grid.header)):
+            places = _by_arithmetic(grid)  # a comment may have as many words as there are columns
     if "eps" in places and _has_fer(places):
         return places
     raise ValueError(_what_is_missing(grid, places, columns))
@@ -77,12 +79,17 @@ def _once(pairs: list[tuple[str, int]], columns: str) -> Places:
 
 def _settings_in(grid: Grid, taken: Places) -> Places:
     """Columns that say which code a row is about count even when `columns` leaves them out."""
-    found = {quantity_of(name): k for k, name in enumerate(grid.header or [])}
+    found = {_open_quantity(name): k for k, name in enumerate(grid.header or [])}
     return {
         quantity: k
         for quantity, k in found.items()
-        if quantity in SETTINGS and quantity not in taken and k not in taken.values()
+        if quantity in (*SETTINGS, "n") and quantity not in taken and k not in taken.values()
     }
+
+
+def _open_quantity(name: str) -> str | None:
+    quantity = quantity_of(name)
+    return "n" if quantity == "N" else quantity
 
 
 def _from_header(grid: Grid, chosen: Places) -> Places:
@@ -92,7 +99,9 @@ def _from_header(grid: Grid, chosen: Places) -> Places:
     predicted = {"fer", "ber", "bler"} if {"simulated_fer", "model"} <= set(header) else set()
     found: dict[str, list[int]] = {}
     for index, name in enumerate(header):
-        quantity = None if name in predicted else quantity_of(name)
+        quantity = None if name in predicted else _open_quantity(name)
+        if name == "n" and "N" in header:
+            continue
         quantity = f"raw_{quantity}" if quantity in expurgated else quantity
         quantity = EXPURGATED.get(folded(name), quantity)
         if quantity and quantity not in chosen and index not in chosen.values():
@@ -103,7 +112,7 @@ def _from_header(grid: Grid, chosen: Places) -> Places:
     for quantity, (first, *others) in found.items():
         for other in others:
             if any(row.cells[first] != row.cells[other] for row in grid.rows):
-                options = (_option(grid, {**chosen, quantity: k}) for k in (first, other))
+                options = (option_for(grid, {**chosen, quantity: k}) for k in (first, other))
                 raise ValueError(
                     f"the columns {header[first]!r} and {header[other]!r} could both be "
                     f"{quantity}; choose with {' or '.join(options)}"
@@ -144,7 +153,12 @@ def _what_is_missing(grid: Grid, places: Places, columns: str | None) -> str:
         cause = f"no column is known as {missing} among {', '.join(grid.header or [])[:200]!r}"
     else:
         cause = f"columns must include {missing}, got {columns!r}"
-    return f"{cause}; name them, for example {_option(grid, _likely(grid, places))}"
+    likely = _likely(grid, places)
+    if "eps" not in likely:
+        return f"{cause}, and none holds numbers between 0 and 1; add a column eps"
+    if not _has_fer(likely):
+        return f"{cause}, and none could be a rate or its counts; add a column fer"
+    return f"{cause}; name them, for example {option_for(grid, likely)}"
 
 
 def _likely(grid: Grid, places: Places) -> Places:
@@ -152,23 +166,28 @@ def _likely(grid: Grid, places: Places) -> Places:
     likely = {q: k for q, k in places.items() if q in ("eps", "fer", "frames", "frame_errors")}
     if "bler" in places:
         likely.setdefault("fer", places["bler"])
-    free = {k: _values(grid, k) for k in range(len(grid.rows[0].cells)) if k not in places.values()}
-    fractions = [k for k, v in free.items() if v and min(v) >= 0 and max(v) <= 1]
+    taken = [k for quantity, k in places.items() if quantity != "n"]
+    free = {k: _values(grid, k) for k in range(len(grid.rows[0].cells)) if k not in taken}
+    bounded = [k for k, v in free.items() if v and min(v) >= 0 and max(v) <= 1]
+    fractions = [k for k in bounded if any(0 < value < 1 for value in free[k])]
     counts = [k for k, v in free.items() if v and max(v) > 1 and all(x.is_integer() for x in v)]
     counts = [k for k in counts if k or free[k] != list(range(len(free[k])))]  # not a row index
-    if "eps" not in likely:
-        likely["eps"] = fractions.pop(0) if fractions else 0
+    if "eps" not in likely and fractions:
+        likely["eps"] = fractions.pop(0)
     wanted = [q for q in ("frame_errors", "frames") if q not in likely]
     if not _has_fer(likely) and not fractions and len(counts) >= len(wanted):
         likely |= zip(
             wanted, sorted(counts[: len(wanted)], key=lambda k: sum(free[k])), strict=True
         )
-    if not _has_fer(likely):
-        likely["fer"] = fractions[0] if fractions else int(likely["eps"] == 0)
+    rates = fractions or [k for k in bounded if k not in likely.values()]
+    if not _has_fer(likely) and rates:
+        likely["fer"] = rates[0]
     return likely
 
 
-def _option(grid: Grid, places: Places) -> str:
+def option_for(grid: Grid, places: Places) -> str:
+    """The `--columns` that gives this reading, quoted for a shell."""
+
     def label(index: int) -> str:
         names = [name.casefold() for name in grid.header or []]
         name = grid.header[index] if grid.header else ""

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from scaling.readers.names import quantity_of
 from scaling.readers.numerals import is_missing, is_number
 
 MAX_ROWS = 100_000
+MAX_CELLS = 10_000_000
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLED_LINES = 200
@@ -18,6 +19,7 @@ _SAMPLED_LINES = 200
 COMMENT = re.compile(r'\s*"?(?!#(N/A|NV|[A-ZÀ-Ý/0]+[!?]))[#%]+\s*')
 _TRAILING_COMMENT = re.compile(r" +(#|%\s*[^\W\d]).*")
 _HARD_GAP = r"(?<![0-9])\xa0|\xa0(?![0-9])"
+_SUMMARY = re.compile(r"(elapsed|time|total|sum|mean|average|real|user|sys)\b", re.IGNORECASE)
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 
 
@@ -34,10 +36,23 @@ class Grid:
     rows: list[Row]
     settings: dict[str, str] = field(default_factory=dict)
     """What the file says once about all its rows, such as N."""
+    footer: tuple[str, ...] = ()
+    """The places of the lines of text after the last row."""
 
 
-def find_grid(lines: list[str]) -> Grid:
-    """Try the separators, the likeliest first, until one gives a table with straight columns."""
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a table before it is built: a small file can describe a huge one."""
+    if rows > MAX_ROWS or rows * columns > MAX_CELLS:
+        raise ValueError(
+            f"must have at most {MAX_ROWS} rows and {MAX_CELLS} cells, got {rows} rows of {columns}"
+        )
+
+
+def find_grid(lines: list[str], offset: int = 0) -> Grid:
+    """Try the separators, the likeliest first, until one gives a table with straight columns.
+
+    `offset` lines of the file come before these.
+    """
     sample = [line for line in lines if line.strip() and not COMMENT.match(line)]
     if len(sample) > MAX_ROWS:
         raise ValueError(f"must have at most {MAX_ROWS} rows, got {len(sample)}")
@@ -46,7 +61,7 @@ def find_grid(lines: list[str]) -> Grid:
     complaints = []
     for separator in sorted(scores, key=scores.__getitem__, reverse=True):
         try:
-            return _grid(lines, separator)
+            return _grid(lines, separator, offset)
         except ValueError as complaint:
             complaints.append(complaint)
     raise complaints[0] if complaints else ValueError("must hold rows of numbers, and has none")
@@ -97,24 +112,40 @@ def _is_header(cells: list[str]) -> bool:
     return len(known) >= 2 and not any(map(is_number, cells))
 
 
-def _grid(lines: list[str], separator: str) -> Grid:
+def _grid(lines: list[str], separator: str, offset: int) -> Grid:
     rows: list[Row] = []
-    comments = []
+    comments: deque[list[str]] = deque(maxlen=_SAMPLED_LINES)
     for number, line in _records(lines, separator):
         mark = COMMENT.match(line)
         cells = _cells(line[mark.end() :] if mark else line, separator)
         if mark and not _numbers_have_begun(rows):
             comments.append(cells)
         elif not mark and any(re.search(r"\w", cell) for cell in cells):
-            rows.append(Row(f"line {number}", cells))
+            rows.append(Row(f"line {number + offset}", cells))
     start = _first_data_row(rows)
     above, body = [row.cells for row in rows[:start]], rows[start:]
+    repeated = set(map(tuple, above))  # joined files repeat their headers
+    body = [row for row in body if tuple(row.cells) not in repeated] or body
+    footer = []
+    while len(body) > 1 and _is_text(body[-1].cells, body[0].cells):
+        footer.append(body.pop().place)
     width = _usual_width(body)
-    header = _header(above, comments, width, separator)
-    body = [row for row in body if row.cells not in above]  # joined files repeat their headers
+    header = _header(above, list(comments), width, separator)
     if header and len(header) == width - 1 and _has_row_numbers(body):
         header = ["", *header]
-    return Grid(header, _straighten(body, header, separator), _own_title(lines))
+    return Grid(header, _straighten(body, header, separator), footer=tuple(footer[::-1]))
+
+
+def _is_text(cells: list[str], model: list[str]) -> bool:
+    """Whether a closing line is a remark, such as the elapsed time, rather than a spoilt row."""
+    numeric = [k for k, cell in enumerate(model) if is_number(cell)]
+    first = next(filter(None, cells), "")
+    if not numeric or is_missing(first) or not re.match(r"[^\w#]*[^\W\d]{2}", first):
+        return False
+    if numeric[0] == 0 and _SUMMARY.match(first):
+        return True
+    numbers = sum(is_number(cells[k]) for k in numeric if k < len(cells))
+    return numbers * 2 < len(numeric) or (numeric[0] == 0 and len(cells) != len(model))
 
 
 def _numbers_have_begun(rows: list[Row]) -> bool:
@@ -155,8 +186,13 @@ def _header(
         *(cells for cells in above[::-1] if _is_header(cells)),
         *(cells for cells in above[::-1][:1] if len(cells) == width and sum(map(bool, cells)) > 1),
         *(cells for cells in comments[::-1] if _is_header(cells) and len(cells) == width),
+        *(cells for cells in comments[::-1][:1] if len(cells) == width and _are_names(cells)),
     )
     return candidates[0] if candidates else None
+
+
+def _are_names(cells: list[str]) -> bool:
+    return all(re.search(r"[^\W\d]", cell) and not is_number(cell) for cell in cells)
 
 
 def _rejoin(words: list[str], width: int) -> list[str]:
@@ -181,6 +217,7 @@ def _has_row_numbers(rows: list[Row]) -> bool:
 def _straighten(rows: list[Row], header: list[str] | None, separator: str) -> list[Row]:
     """Give every row the same width. Only empty cells and remarks may be absent at its end."""
     width = len(header) if header else _usual_width(rows)
+    check_size(len(rows), width)
     numeric = [k for row in rows for k, cell in enumerate(row.cells[:width]) if is_number(cell)]
     needed = max(numeric, default=0) + 1
     if header and separator == " ":
@@ -197,12 +234,3 @@ def _straighten(rows: list[Row], header: list[str] | None, separator: str) -> li
                 if not name and not is_missing(cell):
                     raise ValueError(f"{place}: a value must have a column name, got {cell!r}")
     return [Row(place, (cells + [""] * width)[:width]) for place, cells in rows]
-
-
-def _own_title(lines: list[str]) -> dict[str, str]:
-    """The settings that this project's table format puts above the columns."""
-    titles = {line.strip() for line in lines if line.rstrip().endswith("unlimited iterations)")}
-    if len(titles) > 1:
-        raise ValueError("must hold one table, and has several; join --format csv outputs instead")
-    settings = dict(re.findall(r"(\w+)=(\S+)", " ".join(titles)))
-    return {"W": "", **settings} if any("(full BP" in title for title in titles) else settings

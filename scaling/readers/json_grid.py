@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from scaling.readers.grid import MAX_ROWS, Grid, Row
+from scaling.readers.grid import Grid, Row, check_size
 
 # Numbers stay text, so that they get the same checks as any other cell.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
@@ -22,8 +22,7 @@ def json_grid(text: str) -> Grid:
     if len(records) == 1 and any(isinstance(v, list | dict) for v in records[0][1].values()):
         records = _transposed(records[0][1])
     header = list(dict.fromkeys(key for _, record in records for key in record))
-    if len(records) > MAX_ROWS or len(header) > 1000:
-        raise ValueError(f"must have at most {MAX_ROWS} rows and 1000 keys")
+    check_size(len(records), len(header))
     if not records:
         raise ValueError("must hold rows of numbers, and has none")
     rows = [Row(place, [_cell(record.get(key)) for key in header]) for place, record in records]
@@ -43,16 +42,23 @@ def _objects(text: str) -> list[tuple[str, dict[str, Any]]]:
         if not isinstance(record, dict):
             raise ValueError(f"line {line}: a JSON row must be a flat object")
         records.append((f"line {line}", record))
+        check_size(len(records), 1)
     return records
 
 
 def _transposed(columns: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
-    shared = {name: v for name, v in columns.items() if not isinstance(v, list | dict)}
+    shared = {name: _cell(v) for name, v in columns.items() if not isinstance(v, list | dict)}
+    listed = [column for name, column in columns.items() if name not in shared]
+    check_size(max(map(len, listed)), len(columns))
+    keys = {str(key) for c in listed for key in (c if isinstance(c, dict) else range(len(c)))}
+    check_size(len(keys), len(columns))
     records: dict[str, dict[str, Any]] = {}
     for name, column in columns.items():
         if name not in shared:
             for key, value in column.items() if isinstance(column, dict) else enumerate(column):
-                records.setdefault(f"entry {key}", dict(shared))[name] = value
+                if f"entry {key}" not in records:
+                    records[f"entry {key}"] = dict(shared)
+                records[f"entry {key}"][name] = value
     return list(records.items())
 
 

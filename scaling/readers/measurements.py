@@ -64,6 +64,13 @@ def measure(row: RowReader, prefix: str, counted: bool) -> dict[str, float]:
     Where the row is `counted` frame by frame, its counts give the FER, and an interval if it has
     none of its own.
     """
+    point = _rates(row, prefix, counted)
+    if point["eps"] == 0 and any(point[rate] > 0 for rate in RATES):
+        raise row.refusal("eps", "above 0 where there are errors (is this the right column?)")
+    return point
+
+
+def _rates(row: RowReader, prefix: str, counted: bool) -> dict[str, float]:
     point = {"eps": float(row.probability("eps"))}
     for name in (rate + end for rate in RATES for end in ENDS):
         blank = row.is_blank(prefix + name)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-SETTINGS = ("dv", "dc", "L", "N", "W", "termination", "method")
+SETTINGS = ("dv", "dc", "L", "N", "W", "termination", "method", "length", "seed")
 
 _ALIASES = {
     "eps": "epsilon ε e p ep pe peras erasure erasures erasureprobability erasureprob erasurerate "
@@ -12,7 +12,8 @@ _ALIASES = {
     "fersim simfer pf",
     "ber": "biterrorrate biterasurerate simulatedber bersim simber pb",
     "bler": "blockerrorrate simulatedbler",
-    "frames": "f fra nframes numframes totalframes numberofframes trials ntrials words codewords",
+    "frames": "f fra nframes numframes totalframes numberofframes trials ntrials shots "
+    "words codewords",
     "frame_errors": "fe frameerr frameerrs frameerror nframeerrors numframeerrors worderrors "
     "numberofframeerrors failures",
     "fer_low": "simulatedferlow",
@@ -22,6 +23,7 @@ _ALIASES = {
     **{f"raw_{rate}": "" for rate in ("fer", "ber", "bler")},
     **dict.fromkeys(SETTINGS, ""),
     "W": "window windowsize",
+    "length": "framelength codelength codewordlength totallength",
 }
 QUANTITIES = tuple(_ALIASES)
 

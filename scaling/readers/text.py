@@ -1,7 +1,6 @@
 """Turns a file's bytes into lines of text, whatever saved them."""
 
 import codecs
-import os
 import re
 
 MAX_BYTES = 10_000_000
@@ -15,15 +14,6 @@ _BYTE_ORDER_MARKS = (
 )
 # Terminal colours, marks left by joining files, zero-width spaces and DOS's end of file.
 _INVISIBLE = re.compile("\x1b\\[[0-9;?]*[A-Za-z]|[\ufeff\u200b\x1a]")
-
-
-def read_bytes(file: str | os.PathLike[str]) -> bytes:
-    """Read up to one byte past the limit: a pipe does not tell its size beforehand."""
-    try:
-        with open(file, "rb") as stream:
-            return stream.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise ValueError(f"cannot be read: {error.strerror}") from None
 
 
 def lines_of(data: bytes) -> list[str]:

@@ -43,7 +43,8 @@ def test_rare_event_points_meet_the_waterfall_without_the_floor(tmp_path):
 def test_a_comparison_reads_back_as_the_same_points(file, tmp_path):
     first = compare(file, CODE, model=["paper", "olmos-urbanke"])
     (tmp_path / "again.csv").write_text(render([first], "csv"))
-    again = compare(tmp_path / "again.csv", model="paper,olmos-urbanke")
+    with pytest.warns(UserWarning, match="a repeat"):
+        again = compare(tmp_path / "again.csv", model="paper,olmos-urbanke")
     assert again.simulated_fer.tolist() == first.simulated_fer.tolist()
 
 

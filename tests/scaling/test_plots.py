@@ -1,4 +1,6 @@
+import errno
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from matplotlib.figure import Figure
 
 import scaling
 from scaling import Ensemble, plot, predict
+from scaling.cli import main
 
 CODE = Ensemble(4, 8, 50, 1000)
 SMALL = Ensemble(3, 6, 20, 100)
@@ -118,3 +121,44 @@ def test_rates_that_are_nan_zero_or_one_still_give_a_plot(ax, N, eps):
 def test_what_cannot_be_drawn_is_refused(ax):
     with pytest.raises(ValueError, match=r"result must be one of .* got Ensemble"):
         plot(CODE, ax)
+
+
+@pytest.mark.parametrize(
+    ("fer", "rate", "why"), [(0.06, "ber", "they have no BER"), (0, "fer", "their FER is 0")]
+)
+def test_rows_that_cannot_be_drawn_are_named_and_get_no_legend_entry(ax, tmp_path, fer, rate, why):
+    (tmp_path / "points.csv").write_text(f"eps,fer\n0.46,{fer}\n0.47,{fer}\n")
+    found = scaling.compare(tmp_path / "points.csv", CODE, model="paper")
+    with pytest.warns(UserWarning, match=f"rows at eps = 0.46, 0.47 .*: {why}"):
+        plot(found, ax, rate=rate)
+    assert "simulation" not in legend(ax)
+
+
+def test_a_full_disk_costs_neither_the_result_nor_the_older_plot(tmp_path, monkeypatch, capsys):
+    def fill(path, data):
+        path.write_text("torn")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    file = tmp_path / "law.svg"
+    file.write_text("older")
+    monkeypatch.setattr(Path, "write_bytes", fill)
+    with pytest.warns(RuntimeWarning, match="was not written: No space left"):
+        assert predict(CODE, 0.46, plot=file).fer == predict(CODE, 0.46).fer
+    words = [
+        "predict",
+        "--dv",
+        "4",
+        "--dc",
+        "8",
+        "-L",
+        "50",
+        "-N",
+        "1000",
+        "--eps",
+        "0.46",
+        "--plot",
+    ]
+    assert main([*words, str(file)]) == 1
+    table, errors = capsys.readouterr()
+    assert "total_fer" in table and errors.count("\n") == 1 and "No space left" in errors
+    assert file.read_text() == "older" and list(tmp_path.glob("*.svg")) == [file]

@@ -1,5 +1,8 @@
+import json
+import os
 import re
 import shlex
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +14,8 @@ from scaling import Ensemble, simulate
 from scaling.readers.points import read_points
 from scaling.readers.text import MAX_BYTES
 from scaling.tables import FORMATS, render
+
+pytestmark = pytest.mark.filterwarnings("ignore:file .*passed over")
 
 CODE = Ensemble(4, 8, 50, 1000)
 SAMPLES = Path(__file__).parent / "samples"
@@ -63,6 +68,13 @@ SAVED_AS = {
     "percent header": "eps,FER (%)\n0.46,0.025\n0.465,0.4\n0.47,6\n",
     "other order": "fer,note,eps\n0.06,a,0.47\n0.004,,0.465\n0.00025,b 2,0.46\n",
     "joined files": CLEAN.replace("0.47,", "eps,fer\n0.47,"),
+    "elapsed time": CLEAN + "Elapsed time is 3 s\n",
+    "elapsed time, spaces": CLEAN.replace(",", " ") + "Elapsed time is 3.2 seconds.\nDone\n",
+    "totals": COUNTS + "Total,127000,245\n",
+    "n is N": FRAME.assign(n=1000).to_csv(),
+    "n is N L": FRAME.assign(n=50000).to_csv(),
+    "N is N L": FRAME.assign(N=50000).to_csv(),
+    "both N and n": FRAME.assign(N=1000, n=[7, 8, 9]).to_csv(),
     "counts": COUNTS,
     "counts, spaces": COUNTS.replace(",", " "),
     "counts, thousands": european(COUNTS, ";").replace("000;", ".000;"),
@@ -98,6 +110,9 @@ def test_a_table_reads_the_same_however_it_was_saved(read, way):
         (COUNTS.split("\n", 1)[1], "no header"),
         (european(CLEAN.removeprefix("eps,fer\n"), " "), "no header"),
         (CLEAN.replace("eps,fer", "x,y"), "no column is known as eps"),
+        ("# " + CLEAN.replace("eps,fer", "x,y").replace(",", " "), "among 'x, y'"),
+        (FRAME.rename(columns={"eps": "x"}).assign(a=0)[["a", "x", "fer"]].to_csv(), "as eps"),
+        (COUNTS.replace("frames", "n"), "no column is known as fer"),
         (CLEAN.replace("fer", "BLER"), "BLER can mean"),
         (COUNTS.replace("frame errors", "errors"), "no column is known as fer"),
         (FRAME.assign(WER=0.5).to_csv(), "'fer' and 'WER' could both be fer"),
@@ -131,6 +146,10 @@ def test_columns_can_be_given_in_order_with_some_skipped(read):
         (COUNTS.replace("25000", "2.5"), "line 3: frames must be a whole number"),
         ("eps,fer,frames,fe\n0.46,0.500,1000,10\n", "line 2: fer must be 10/1000"),
         ('[\n{"eps": 0.4, "fer": 0.1},\n{"eps": 0.5, "fer": true}]', "line 3: fer"),
+        (CLEAN.replace("0.47,", "oops,"), "line 4: eps"),
+        (CLEAN.replace("0.47,", "Next code\n0.47,"), "line 4: a row must have 2 cells"),
+        ("eps,fer\n0,0.05\n", "line 2: eps must be above 0 where there are errors"),
+        ("shots,errors,lost,note\n500,20,0,p=0.4\n", "add a column eps$"),
         ("", "rows of numbers"),
         ("eps,fer\n", "rows of numbers"),
         (b"PK\x03\x04\0\0", "save the table as CSV"),
@@ -234,3 +253,81 @@ def test_the_authors_expurgated_columns_are_the_default(authors_data, raw, colum
     (points,) = read_points(file, CODE, raw=raw)
     expected = pd.read_csv(file, sep=" ")[column].to_numpy()
     assert points.values["fer"] == pytest.approx(expected, rel=1e-5, abs=0)
+
+
+def test_the_authors_n_is_the_length_of_a_frame(read):
+    table = "p FER FER_EXP n L f frame_err frame_err_exp\n0.46 0.2 0.1 50000 50 100 20 10\n"
+    assert read(table)[0].values["fer"].tolist() == [0.1]
+    for N in (500, 50000):
+        with pytest.raises(ValueError, match=r"its rows have N=1000$"):
+            read(table, code=Ensemble(4, 8, 50, N))
+
+
+def test_a_column_n_that_may_count_frames_drops_no_row(read):
+    table = FRAME.assign(n=[40000, 2000, 1000]).to_csv()
+    with pytest.raises(ValueError, match=r"number of frames \(--columns frames=n\)"):
+        read(table)
+    assert_clean(read(table, columns="frames=n"))
+    with pytest.warns(UserWarning, match=r"passed over line 2 \(N=40000\), line 3 \(N=2000\)"):
+        assert read(table, columns="N=n")[0].values["eps"].tolist() == [0.47]
+
+
+@pytest.mark.parametrize("name", ["seed", "job"])
+def test_independent_rows_are_pooled_even_where_their_counts_are_equal(read, name):
+    rows = "".join(f"{k},0.46,500,{errors}\n" for k, errors in enumerate([0, 0, 2, 2]))
+    with pytest.warns(UserWarning, match="pooled 4 rows at eps=0.46"):
+        (points,) = read(f"{name},eps,frames,failures\n{rows}")
+    assert points.values["fer"] == pytest.approx([4 / 2000], rel=1e-12)
+    ends = *points.values["fer_low"], *points.values["fer_high"]
+    assert ends == pytest.approx(binomtest(4, 2000).proportion_ci(), rel=1e-6, abs=0)
+
+
+def test_a_longer_run_with_our_own_seed_replaces_the_shorter(read):
+    table = "method,seed,eps,frames,fe\nmonte-carlo,1,0.46,100,1\nmonte-carlo,1,0.46,400,8\n"
+    with pytest.warns(UserWarning, match=r"passed over line 2 \(a repeat"):
+        assert read(table)[0].values["fer"].tolist() == [0.02]
+
+
+@pytest.mark.parametrize("remark", ["", " (full BP, unlimited iterations)", " (anything)"])
+def test_own_tables_joined_keep_the_settings_of_their_titles(read, remark):
+    text = (
+        f"dv=4 dc=8 L=20 N=100 note='2 1|1 2' method=monte-carlo seed=1{remark}\n\n"
+        " eps  frames  frame_errors\n0.44  100  17\n"
+        "dv=3 dc=6 L=20 W=8 method=monte-carlo seed=1 eps=0.4\n\n"
+        "  N  frames  frame_errors\n200  100  3\n400  100  1\nElapsed time is 3 s\n"
+    )
+    with pytest.warns(UserWarning, match=r"passed over line 10 \(text after"):
+        groups = read(text, code=None)
+    found = [(p.code.dv, p.code.N, p.window, *p.values["eps"], *p.values["fer"]) for p in groups]
+    assert found == [(4, 100, None, 0.44, 0.17), (3, 200, 8, 0.4, 0.03), (3, 400, 8, 0.4, 0.01)]
+
+
+def test_own_csv_files_joined_may_differ_in_their_columns(read):
+    text = "dv,dc,L,N,eps,fer\n4,8,50,500,0.4,0.1\ndv,dc,L,N,W,eps,fer\n4,8,50,500,9,0.4,0.2\n"
+    assert [(p.window, *p.values["fer"]) for p in read(text, code=None)] == [(None, 0.1), (9, 0.2)]
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs a name for a pipe")
+def test_a_resume_file_may_come_through_a_pipe_and_its_damage_is_named():
+    out, into = os.pipe()
+    os.write(into, (SAMPLES.parent / "simulation" / "format-1.resume").read_bytes() + b'{"dv":')
+    os.close(into)
+    with pytest.warns(UserWarning, match=r"passed over line 6 \(damaged\)"):
+        (points,) = read_points(f"/dev/fd/{out}")
+    os.close(out)
+    assert points.values["fer"].tolist() == [544 / 1024, 921 / 1024]
+
+
+@pytest.mark.parametrize("kind", ["JSON columns", "JSON rows"])
+def test_a_small_file_that_describes_a_huge_table_is_refused_in_little_memory(read, kind):
+    names = [f"k{k}" for k in range(4000)]
+    content = {
+        "JSON columns": json.dumps(dict.fromkeys(names, 1) | {"eps": [0] * 4000}),
+        "JSON rows": json.dumps([{name: 1} for name in names]),
+    }[kind]
+    tracemalloc.start()
+    with pytest.raises(ValueError, match=r"at most .* cells"):
+        read(content)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 30e6
