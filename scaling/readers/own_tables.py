@@ -26,7 +26,7 @@ def find_grids(lines: list[str]) -> list[Grid]:
     if starts and _title(lines[starts[0]]) and _holds_a_table(lines[: starts[0]]):
         starts.insert(0, 0)
     ends = [*starts[1:], len(lines)]
-    grids = []
+    grids: list[Grid] = []
     for start, end in zip(starts or [0], ends, strict=True):
         settings = _title(lines[start])
         first = start + 1 if settings else start if grids else 0
