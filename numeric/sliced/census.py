@@ -1,5 +1,7 @@
 """Counts what the decoder left erased, lane by lane and position by position."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,13 +13,43 @@ Census = NDArray[np.int32]
 """A number of bits for each position and lane."""
 
 
-def census(graph: Graph, erased: Rows, positions: int) -> tuple[Census, Census]:
-    """The erased bits of the first `positions`: all, and those outside size-2 stopping sets."""
+_POSITIONS_AT_ONCE = 1024  # a census takes 4 kB for each, however small N is
+
+
+class Losses(NamedTuple):
+    """For each lane: its erased bits and blocks, and the bits with a few more positions."""
+
+    bits: NDArray[np.int64]
+    blocks: NDArray[np.int64]
+    bits_with_foot: NDArray[np.int64]
+
+
+def losses(graph: Graph, erased: Rows, counted: int, foot: int) -> tuple[Losses, Losses]:
+    """The sums of both censuses over the first `counted` positions, and `foot` more."""
+    sums, end = np.zeros((2, 3, LANES), np.int64), min(counted + foot, graph.positions)
+    for first in range(0, end, _POSITIONS_AT_ONCE):
+        parts = census(graph, erased, min(first + _POSITIONS_AT_ONCE, end), first)
+        for total, part in zip(sums, parts, strict=True):
+            _add_up(total, part, counted - first)
+    return Losses(*sums[0]), Losses(*sums[1])
+
+
+def census(graph: Graph, erased: Rows, positions: int, first: int = 0) -> tuple[Census, Census]:
+    """The erased bits from `first` to `positions`: all, and those outside size-2 stopping sets."""
     N = graph.code.block_length()
-    raw = _count(erased, positions, N)
+    raw = _count(erased[first * N :], positions - first, N)
     unpaired = raw.copy()
-    _drop_pairs(unpaired, graph.sockets, erased, N, graph.code.dv)
+    _drop_pairs(unpaired, first, graph.sockets, erased, N, graph.code.dv)
     return raw, unpaired
+
+
+@kernel()
+def _add_up(sums: NDArray[np.int64], counts: Census, counted: int) -> None:
+    for i in range(len(counts)):
+        for lane in range(LANES):
+            sums[0, lane] += counts[i, lane] * (i < counted)
+            sums[1, lane] += (counts[i, lane] > 0) * (i < counted)
+            sums[2, lane] += counts[i, lane]
 
 
 @kernel()
@@ -47,16 +79,18 @@ def _count(erased: Rows, positions: int, N: int) -> Census:
 
 
 @kernel()
-def _drop_pairs(counts: Census, sockets: NDArray[np.uint32], erased: Rows, N: int, dv: int) -> None:
+def _drop_pairs(
+    counts: Census, first: int, sockets: NDArray[np.uint32], erased: Rows, N: int, dv: int
+) -> None:
     _, checks, dc = sockets.shape
     # The first two checks of each bit of one position; all other bits share the last entry.
     check_of = np.zeros((2, N + 1), np.int64)
     latest, earlier = np.empty(checks, np.int64), np.empty(N, np.int64)
     alone = np.empty((1, WORDS), np.uint64)
-    for i in range(min(len(counts), len(sockets) - dv + 1)):
+    for i in range(first, min(first + len(counts), len(sockets) - dv + 1)):
         most = 0
         for lane in range(LANES):
-            most = max(most, counts[i, lane])
+            most = max(most, counts[i - first, lane])
         if most < 2:
             continue
         for k in range(2):
@@ -72,7 +106,8 @@ def _drop_pairs(counts: Census, sockets: NDArray[np.uint32], erased: Rows, N: in
                     _alone_together(alone, sockets, erased, i, dv, i * N + m, i * N + n)
                     if any_set(load(alone, 0)):
                         for lane in range(LANES):
-                            counts[i, lane] -= 2 * (np.int64(alone[0, lane // 64]) >> lane % 64 & 1)
+                            paired = np.int64(alone[0, lane // 64]) >> lane % 64 & 1
+                            counts[i - first, lane] -= 2 * paired
                 m = earlier[m]
 
 

@@ -70,6 +70,7 @@ def _pass(
         _slide(graph.sockets, *half, graph.code.dv, width, leftward, hasty)
         for narrowed, rows in zip(half, state, strict=True):
             widen(narrowed, rows, masks)
+        del half  # before the next one is made
     return bool(groups)
 
 

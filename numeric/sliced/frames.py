@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from numeric.ensemble import Ensemble
 from numeric.graph import Graph, chain_positions, far_positions, sample_graph
-from numeric.sliced.census import Census, census
+from numeric.sliced.census import Losses, losses
 from numeric.sliced.channel import reveal
 from numeric.sliced.decoder import decode
 from numeric.sliced.lanes import LANES, Rows, empty_rows, pack
@@ -38,10 +38,13 @@ def count_errors(
     for index in graphs:
         counts.append(np.zeros((len(eps), len(WAYS), len(UNITS)), np.int64))
         for point, raw, unpaired in residuals(code, eps, window, seed, index, frames):
-            large = unpaired[: code.L] * _is_large(unpaired, code.block_length())
-            for way, left in enumerate((unpaired[: code.L], raw[: code.L], large)):
-                blocks = left > 0
-                counts[-1][point, way] = blocks.any(axis=0).sum(), left.sum(), blocks.sum()
+            large = _is_large(unpaired, code.block_length())
+            every = np.ones_like(large)
+            for way, (left, kept) in enumerate(
+                [(unpaired, every), (raw, every), (unpaired, large)]
+            ):
+                bits, blocks = left.bits * kept, left.blocks * kept
+                counts[-1][point, way] = np.count_nonzero(blocks), bits.sum(), blocks.sum()
     return np.array(counts)
 
 
@@ -52,10 +55,10 @@ def residuals(
     seed: int,
     index: int,
     frames: int = LANES,
-) -> Iterator[tuple[int, Census, Census]]:
-    """Yield (place in `eps`, census) from the highest ε down, while any frame of the graph fails.
+) -> Iterator[tuple[int, Losses, Losses]]:
+    """Yield (place in `eps`, losses) from the highest ε down, while any frame of the graph fails.
 
-    The census of an unterminated chain runs dv positions past L, so that a wave that stalls with
+    The foot of an unterminated chain runs dv positions past L, so that a wave that stalls with
     only its foot among the first L is seen to be large.
     """
     N = code.block_length()
@@ -70,7 +73,7 @@ def residuals(
         if window is not None or step == 0:
             erased[:-1] = pack(failing[None])
         raw, unpaired = _transmit(graph, erased, eps[point], window, channel_key)
-        failing = raw[: code.L].max(axis=0) > 0
+        failing = raw.bits > 0
         if not failing.any():
             return
         if code.termination == "unterminated" and window is None:
@@ -80,18 +83,18 @@ def residuals(
                 rows = empty_rows(longer.bits + 1)
                 rows[:-1] = pack(stalled[None])
                 again = _transmit(longer, rows, eps[point], None, channel_key)
-                raw, unpaired = np.where(stalled, again, (raw, unpaired))
+                raw, unpaired = (Losses(*way) for way in np.where(stalled, again, (raw, unpaired)))
         yield int(point), raw, unpaired
 
 
 def _transmit(
     graph: Graph, erased: Rows, eps: float, window: int | None, key: np.uint64
-) -> tuple[Census, Census]:
+) -> tuple[Losses, Losses]:
     """Reveal what the channel delivers, decode, and count what is left."""
     reveal(erased[:-1], graph.code.block_length(), eps, key)
     decode(graph, erased, window)
-    return census(graph, erased, min(graph.positions, graph.code.L + graph.code.dv))
+    return losses(graph, erased, graph.code.L, graph.code.dv)
 
 
-def _is_large(unpaired: Census, N: int) -> NDArray[np.bool_]:
-    return 4 * unpaired.sum(axis=0) >= N
+def _is_large(unpaired: Losses, N: int) -> NDArray[np.bool_]:
+    return 4 * unpaired.bits_with_foot >= N

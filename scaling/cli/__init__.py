@@ -2,9 +2,12 @@
 
 import contextlib
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
+from types import FrameType
 
 import typer
 
@@ -24,6 +27,43 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A terminal without Greek letters should show escapes, not a traceback.
         with contextlib.suppress(AttributeError, ValueError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    if not owns_process:
+        return _status_of(arguments)
+
+    signalled = _take_over_process()
+    status = _status_of(arguments)
+    if status == INTERRUPTED and signalled:
+        say("error", f"ended by {signalled[0].name}")
+        status = 128 + signalled[0]
+    _flush_or_discard()
+    working = any(thread.name.startswith("scldpc") for thread in threading.enumerate())
+    if status >= INTERRUPTED or (status and working):
+        # A normal exit would wait for the workers, and one batch of a long code takes minutes.
+        os._exit(status)
+    return status
+
+
+def _take_over_process() -> list[signal.Signals]:
+    """Make a request to end act as Ctrl-C does. The list gets the signals that arrive."""
+    signalled: list[signal.Signals] = []
+
+    def end(number: int, frame: FrameType | None) -> None:
+        signalled.append(signal.Signals(number))
+        ctrl_c = signal.getsignal(signal.SIGINT)
+        (ctrl_c if callable(ctrl_c) else signal.default_int_handler)(signal.SIGINT, frame)
+
+    # What `kill`, a closed terminal and a job's time limit send. `nohup` has one ignored.
+    for name in ("SIGTERM", "SIGHUP", "SIGXCPU"):
+        with contextlib.suppress(AttributeError, ValueError):
+            if signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+                signal.signal(getattr(signal, name), end)
+    if sys.stderr is None:
+        # Otherwise the next file to be opened, such as a resume file, would get its messages.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    return signalled
+
+
+def _status_of(arguments: list[str]) -> int:
     try:
         with warnings.catch_warnings(), notes_on_a_terminal(), interruptible():
             warnings.showwarning = lambda message, *_, **__: say("warning", str(message))
@@ -35,17 +75,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say("error", str(error))
         return FAILED
     except KeyboardInterrupt:
-        if owns_process:
-            # A normal exit would wait for the workers, and one batch of a long code takes minutes.
-            _discard_output()
-            os._exit(INTERRUPTED)
         return INTERRUPTED
     except BrokenPipeError:
-        _discard_output()
         return BROKEN_PIPE
     except (OSError, MemoryError) as error:
         say("error", str(error) or "out of memory")
-        _discard_output()
+        return FAILED
+    except Exception as error:
+        if not hasattr(error, "result"):
+            raise
+        say("error", f"the run ended early: {type(error).__name__}: {error}")
         return FAILED
 
 
@@ -63,10 +102,11 @@ def _run(arguments: list[str]) -> int:
         raise
 
 
-def _discard_output() -> None:
-    """Python flushes standard output at exit, which would fail again and print a traceback."""
-    with contextlib.suppress(OSError, ValueError):
-        try:
-            sys.stdout.flush()
-        except OSError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _flush_or_discard() -> None:
+    """Python flushes both streams at exit, which would fail again and change the exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError, OSError, ValueError):
+            try:
+                stream.flush()
+            except OSError:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

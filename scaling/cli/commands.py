@@ -126,6 +126,9 @@ def simulate(
         results += [stop.result] if isinstance(stop, scaling.Interrupted) else []
         say("warning", "interrupted; the counts are those made so far")
         raise
+    except Exception as error:
+        results += [error.result] if hasattr(error, "result") else []
+        raise
     finally:
         if results:
             show(results)

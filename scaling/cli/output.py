@@ -1,10 +1,11 @@
 """Sends results to standard output and a plot, and one warning to standard error."""
 
 import logging
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
+
+from scaling.standard_error import standard_error
 
 if TYPE_CHECKING:
     from scaling.result import Result
@@ -12,14 +13,15 @@ if TYPE_CHECKING:
 
 def say(kind: str, message: str) -> None:
     """Write one line to standard error, whatever line breaks the message holds."""
-    print(f"{kind}: {' '.join(message.splitlines())}", file=sys.stderr, flush=True)
+    print(f"{kind}: {' '.join(message.splitlines())}", file=standard_error(), flush=True)
 
 
 @contextmanager
 def notes_on_a_terminal() -> Iterator[None]:
     """Say why the first run of an ensemble takes a while, where a person is waiting for it."""
     logger = logging.getLogger("scaling")
-    handler = logging.StreamHandler() if sys.stderr.isatty() else logging.NullHandler()
+    stream = standard_error()
+    handler = logging.StreamHandler(stream) if stream.isatty() else logging.NullHandler()
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
@@ -10,9 +11,10 @@ from scaling.simulation.method import Limits, Record, Task
 from scaling.simulation.point import Batch, Point
 from scaling.simulation.resume import Entry
 from scaling.simulation.status import Status
-from scaling.simulation.workers import Workers
+from scaling.simulation.workers import LostBatch, Workers
 
 _POLL_SECONDS = 0.2
+_MOST_LOSSES = 5  # of one batch: it may be the batch that kills its workers
 
 _Running = dict[Future[list[Record] | None], tuple[Batch, list[Point]]]
 
@@ -30,6 +32,7 @@ def run_campaign(
     last_arrival = time.monotonic()
     deadline = last_arrival + (limits.seconds or math.inf)
     running: _Running = {}
+    losses: Counter[tuple[Batch, Point]] = Counter()
     while not all(point.stopped for point in points):
         count = workers.count()
         # A batch in reserve for each worker hides the time that results take to come back.
@@ -43,10 +46,20 @@ def run_campaign(
         now = time.monotonic()
         for future in sorted(finished, key=lambda future: running[future][0]):
             batch, served = running.pop(future)
+            try:
+                records = workers.collect(future)
+            except LostBatch as cause:
+                losses[batch, served[0]] += 1
+                if losses[batch, served[0]] == _MOST_LOSSES:
+                    raise ConnectionError(
+                        f"batch {batch[0]} was lost {_MOST_LOSSES} times: {cause}"
+                    ) from None
+                _start(task, batch, served, workers, running)
+                continue
             seconds = (now - last_arrival) / len(finished)
             entries = {
                 point: Entry(task, point.eps, *batch, seconds, record)
-                for point, record in zip(served, future.result() or (), strict=True)
+                for point, record in zip(served, records or (), strict=True)
                 if not point.stopped
             }
             save(list(entries.values()))
@@ -71,5 +84,11 @@ def _start_next(task: Task, points: Sequence[Point], workers: Workers, running: 
     served = [point for point in wanted if wanted[point] == batch]
     for point in served:
         point.started(batch)
-    running[workers.start(task, *batch, tuple(point.eps for point in served))] = batch, served
+    _start(task, batch, served, workers, running)
     return True
+
+
+def _start(
+    task: Task, batch: Batch, served: list[Point], workers: Workers, running: _Running
+) -> None:
+    running[workers.start(task, *batch, tuple(point.eps for point in served))] = batch, served

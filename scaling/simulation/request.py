@@ -1,7 +1,6 @@
 """`simulate`: checks the request, takes up a resume file, and runs the campaign."""
 
 import os
-import warnings
 from collections import defaultdict
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -19,7 +18,8 @@ from scaling.simulation.method import Limits, Task, method_named
 from scaling.simulation.outcome import Interrupted, Simulation, assemble
 from scaling.simulation.point import Point
 from scaling.simulation.resume import Appender, Entry, checked_path, read_entries
-from scaling.simulation.workers import MAX_WORKERS, default_workers, local_workers
+from scaling.simulation.workers import MAX_WORKERS, local_threads, local_workers
+from scaling.standard_error import warn
 
 MAX_POINTS = 10_000
 
@@ -44,7 +44,8 @@ def simulate(
 
     Each ε stops at the first limit that it reaches. With a `seed`, and no `max_seconds`, the
     counts are the same for any `workers`, on a Dask `scheduler`, and after a `resume` from the
-    file of that name. Ctrl-C raises `Interrupted`, whose `result` holds the counts so far.
+    file of that name. Ctrl-C raises `Interrupted`, whose `result` holds the counts so far. Any
+    other error that ends the run has them in its `result` too.
 
     >>> counts = simulate(Ensemble(dv=4, dc=8, L=20, N=200), eps=0.45, seed=1)
     >>> counts.frames, counts.stopped, bool(counts.fer_low < counts.fer < counts.fer_high)
@@ -76,6 +77,12 @@ def simulate(
     def result() -> Simulation:
         return assemble(task, given, {point.eps: point.columns() for point in points})
 
+    def end_early(word: str) -> Simulation:
+        for point in points:
+            point.stopped = point.stopped or word
+        return result()
+
+    started = False
     try:
         with ExitStack() as stack:
             report = stack.enter_context(progress_bar("simulate", progress))
@@ -83,19 +90,23 @@ def simulate(
             with interruptible():
                 simulator.prepare(task, distinct)
             pool = stack.enter_context(
-                local_workers(workers or default_workers(code))
+                local_workers(local_threads(task, workers))
                 if scheduler is None
                 else cluster_workers(scheduler, workers)
             )
             save = stack.enter_context(closing(Appender(path))).append if path else _discard
+            started = True
             run_campaign(task, points, limits, pool, save, report)
     except KeyboardInterrupt:
-        for point in points:
-            point.stopped = point.stopped or "interrupted"
-        raise Interrupted(result()) from None
+        raise Interrupted(end_early("interrupted")) from None
+    except Exception as error:
+        if started:
+            error.result = so_far = end_early("failed")  # type: ignore[attr-defined]
+            error.add_note(f"counted so far, and kept in this error's `result`:\n{so_far}")
+        raise
     for doubt in dict.fromkeys(point.tally.warning() for point in points):
         if doubt:
-            warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+            warn(doubt, stacklevel=2)
     return finish(result())
 
 

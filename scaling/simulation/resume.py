@@ -10,7 +10,6 @@ import errno
 import json
 import math
 import os
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from functools import lru_cache
@@ -20,6 +19,7 @@ from typing import Any
 from numeric import checks
 from numeric.ensemble import Ensemble
 from scaling.simulation.method import Record, Task, method_named
+from scaling.standard_error import warn
 
 FORMAT = 1
 
@@ -102,10 +102,9 @@ class Appender:
         except OSError as error:
             if not self._warned:
                 self._warned = True
-                warnings.warn(
+                warn(
                     f"cannot write to {self._path}: {error.strerror}; the run goes on, and its "
                     "batches are saved if there is room before it ends",
-                    RuntimeWarning,
                     stacklevel=2,
                 )
 

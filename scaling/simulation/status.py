@@ -2,12 +2,12 @@
 
 import math
 import time
-import warnings
 from collections.abc import Sequence
 
 from scaling.progress import Report
 from scaling.simulation.method import Limits
 from scaling.simulation.point import Point
+from scaling.standard_error import warn
 
 _REPORT_SECONDS = 0.2
 
@@ -45,9 +45,8 @@ class Status:
         self._report(done, state)
         if self._may_warn and elapsed >= PATIENCE_SECONDS and left >= ENDLESS_SECONDS:
             self._may_warn = False
-            warnings.warn(
+            warn(
                 f"{state}; max_frames or max_seconds sets an end, and Ctrl-C keeps the counts",
-                RuntimeWarning,
                 stacklevel=4,
             )
 

@@ -7,12 +7,16 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from numeric.ensemble import Ensemble
+from scaling.simulation.memory import worker_bytes, workers_that_fit
 from scaling.simulation.method import Record, Task, method_named
 
 MAX_WORKERS = 4096
 
 _DEFAULT_MEMORY_BYTES = 2**32
+
+
+class LostBatch(Exception):
+    """A batch did not come back, and may be started again. The argument says why."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class Workers:
 
     start: Callable[[Task, int, int, tuple[float, ...]], Future[list[Record] | None]]
     count: Callable[[], int]
+    collect: Callable[[Future[list[Record] | None]], list[Record] | None] = Future.result
 
 
 def run_batch(
@@ -33,11 +38,23 @@ def run_batch(
     return method_named(task.method).run(task, index, size, eps, cancelled)
 
 
-def default_workers(code: Ensemble) -> int:
-    """One for each core that this process may use, as far as they fit in 4 GB together."""
+def local_threads(task: Task, asked: int | None) -> int:
+    """No more than the cores that this process may use, nor than fit in its memory.
+
+    Unless a number is asked for, they also fit in 4 GB together.
+    """
+    from numeric.graph import chain_positions
+
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    bytes_each = code.L * code.block_length() * (64 + 4 * code.dv)
-    return max(min(cores or 1, _DEFAULT_MEMORY_BYTES // bytes_each), 1)
+    positions = chain_positions(task.code, task.window)
+    each = worker_bytes(task.code, positions)
+    fit = workers_that_fit(each)
+    if fit < 1:
+        raise ValueError(
+            f"L and N must give a graph that fits in the memory that this process may use, got "
+            f"{positions} positions of N = {task.code.N} bits, which need {each / 1e6:,.0f} MB"
+        )
+    return int(min(cores or 1, fit, asked or max(_DEFAULT_MEMORY_BYTES // each, 1)))
 
 
 @contextmanager

@@ -115,9 +115,17 @@ def test_counts_at_one_eps_do_not_depend_on_the_others(window, termination):
     assert together[:, 3].any() and not together[:, 1].any()
 
 
-def test_the_three_ways_of_counting_follow_their_definitions():
-    code = Ensemble(3, 6, 30, 24)
-    ((_, raw, unpaired),) = frames.residuals(code, [0.33], None, seed=1, index=0)
+def test_the_three_ways_of_counting_follow_their_definitions(monkeypatch):
+    code, whole, losses = Ensemble(3, 6, 30, 24), [], frames.losses
+
+    def keep_census(graph, erased, *positions):
+        whole.extend(census(graph, erased, code.L))
+        return losses(graph, erased, *positions)
+
+    monkeypatch.setattr(frames, "losses", keep_census)
+    monkeypatch.setattr("numeric.sliced.census._POSITIONS_AT_ONCE", 7)
+    count_errors(code, [0.33], None, 1, [0])
+    raw, unpaired = whole
     large = unpaired * (unpaired.sum(axis=0) >= code.N / 4)
     expected = [[c.any(axis=0).sum(), c.sum(), np.count_nonzero(c)] for c in (unpaired, raw, large)]
     assert count_errors(code, [0.33], None, 1, [0])[0, 0].tolist() == expected

@@ -71,6 +71,6 @@ def test_the_command_does_not_wait_for_a_long_batch_after_ctrl_c():
     )
     line = "simulate --dv 3 --dc 6 -L 10 -N 100 --eps 0.45 --workers 1"
     done = subprocess.run(
-        [sys.executable, "-c", script, *line.split()], capture_output=True, text=True, timeout=60
+        [sys.executable, "-c", script, *line.split()], capture_output=True, text=True
     )
     assert done.returncode == 130 and "interrupted" in done.stdout

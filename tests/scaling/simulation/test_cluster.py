@@ -6,6 +6,7 @@ import sys
 import pandas as pd
 import pytest
 
+from numeric import source
 from scaling import Ensemble, simulate
 from scaling.simulation import cluster
 from scaling.simulation.point import Point
@@ -17,29 +18,81 @@ def counts(result):
     return pd.DataFrame(result).drop(columns="seconds").to_dict()
 
 
-def start_cluster(workers):
+def start_cluster(workers, **options):
     distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
     return distributed.LocalCluster(
-        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, **options
     )
 
 
-def test_a_cluster_that_loses_a_worker_gives_a_local_runs_counts(monkeypatch):
-    options = {"eps": [0.4, 0.45], "max_errors": 400, "seed": 5}
-    expected, receive, killed = simulate(CODE, **options), Point.receive, []
-    with start_cluster(2) as machines:
-        victim = machines.workers[0].process.process.pid
+def after_ten_batches(monkeypatch, act):
+    """Acts once, when an eleventh batch is due. Later ones that came early are counted after."""
+    count, acted = Point._count, []
 
-        def kill_midway(point, entry):
-            if point.batches >= 10 and not killed:
-                killed.append(point.batches)
-                os.kill(victim, signal.SIGKILL)
-            receive(point, entry)
+    def act_midway(point, entry):
+        if point.batches == 10 and not acted:
+            acted.append(True)
+            act()
+        count(point, entry)
 
-        monkeypatch.setattr(Point, "receive", kill_midway)
-        result = simulate(CODE, scheduler=machines.scheduler_address, **options)
-    assert killed and killed[0] < 30 < result.graphs[0]
-    assert counts(result) == counts(expected)
+    monkeypatch.setattr(Point, "_count", act_midway)
+    return acted
+
+
+def test_a_batch_that_loses_its_worker_is_run_again_and_no_count_changes(monkeypatch, tmp_path):
+    pytest.importorskip("distributed", reason="the cluster extra is not installed")
+    import dask
+
+    options, mark = {"eps": [0.4, 0.45], "max_errors": 400, "seed": 5}, tmp_path / "killed"
+    expected, guard = simulate(CODE, **options), cluster._guard
+
+    def deadly_guard(digest):
+        guarded = guard(digest)
+
+        def die_once(call, dask_worker=None):
+            if call and not mark.exists():
+                mark.touch()
+                os.kill(os.getpid(), signal.SIGKILL)
+            return guarded(call, dask_worker)
+
+        return die_once
+
+    monkeypatch.setattr(cluster, "_guard", deadly_guard)
+    # Dask then gives up on the batch at the first death, as it does by default at the fourth.
+    with dask.config.set({"distributed.scheduler.allowed-failures": 0}), start_cluster(1) as farm:
+        result = simulate(CODE, scheduler=farm.scheduler_address, **options)
+    assert mark.exists() and counts(result) == counts(expected)
+
+
+@pytest.fixture
+def in_process():
+    farm = start_cluster(1, processes=False, protocol="tcp")
+    yield farm
+    import dask
+
+    with dask.config.set({"distributed.comm.timeouts.connect": "1s"}):  # if its scheduler is gone
+        farm.close()
+
+
+def test_a_worker_with_other_source_is_refused(monkeypatch, in_process):
+    monkeypatch.setattr(source, "package_digest", lambda *_: "0" * 64)
+    with pytest.raises(ValueError, match=r"client's source .* got 0+ at tcp://127") as refusal:
+        simulate(CODE, 0.45, scheduler=in_process.scheduler_address)
+    assert not hasattr(refusal.value, "result")
+
+
+def test_other_source_that_turns_up_later_adds_no_count(monkeypatch, in_process):
+    after_ten_batches(monkeypatch, lambda: monkeypatch.setitem(sys.modules, "numeric.source", None))
+    with pytest.raises(ValueError, match="an older scldpc") as refusal:
+        simulate(CODE, 0.45, max_errors=None, scheduler=in_process.scheduler_address)
+    assert refusal.value.result.graphs > 10
+
+
+def test_a_lost_scheduler_gives_the_cause_and_the_counts_so_far(monkeypatch, in_process):
+    after_ten_batches(monkeypatch, lambda: in_process.sync(in_process.scheduler.close))
+    with pytest.raises(ConnectionError, match="lost the scheduler") as loss:
+        simulate(CODE, 0.45, max_errors=None, seed=1, scheduler=in_process.scheduler_address)
+    assert loss.value.result.graphs > 10 and loss.value.result.stopped == "failed"
 
 
 def test_a_cluster_with_no_workers_still_stops_in_time():

@@ -173,7 +173,7 @@ def test_a_full_disk_costs_no_count(file, monkeypatch, room_returns):
 def test_a_run_that_is_killed_loses_no_finished_batch(file, batches_run):
     script = (
         "import sys; from scaling import Ensemble, simulate; simulate(Ensemble(4, 8, 8, 40), 0.45,"
-        " max_errors=None, max_seconds=100, seed=1, workers=2, resume=sys.argv[1])"
+        " max_errors=None, max_frames=10**8, seed=1, workers=2, resume=sys.argv[1])"
     )
     with subprocess.Popen([sys.executable, "-c", script, file]) as process:
         while process.poll() is None and (not file.exists() or file.stat().st_size < 10_000):

@@ -1,0 +1,43 @@
+"""How much memory a simulation needs, and how much this process may still take."""
+
+import contextlib
+import math
+import os
+from pathlib import Path
+
+from numeric.ensemble import Ensemble
+
+_THREAD_ADDRESSES = 80 * 2**20  # a stack and an arena of malloc: reserved, and hardly used
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def worker_bytes(code: Ensemble, positions: int) -> int:
+    """A graph, its frames in whole rows and in half rows, and the decoder's masks."""
+    N = code.block_length()
+    return positions * (N * (96 + 4 * code.dv) + 256) + 32 * N
+
+
+def workers_that_fit(bytes_each: int) -> float:
+    """By the machine's memory, a container's limit, and `ulimit -v`. Infinite if none is known."""
+    return min(_memory() / bytes_each, _free_addresses() / (bytes_each + _THREAD_ADDRESSES))
+
+
+def _memory() -> float:
+    limits = [math.inf]
+    with contextlib.suppress(AttributeError, OSError, ValueError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    for file in _CONTAINER_LIMITS:
+        with contextlib.suppress(OSError, ValueError):
+            limits.append(int(Path(file).read_text()))
+    return min(limit for limit in limits if limit > 0)
+
+
+def _free_addresses() -> float:
+    with contextlib.suppress(ImportError, OSError, ValueError):
+        import resource
+
+        limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+        if limit != resource.RLIM_INFINITY:
+            pages = int(Path("/proc/self/statm").read_text().split()[0])
+            return max(limit - pages * resource.getpagesize(), 0)
+    return math.inf
