@@ -5,13 +5,14 @@ a complex step, which is exact to rounding however small a message is.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 
-from numeric.evolution.chain import Array, Chain
+from numeric.evolution.chain import Array, Chain, Index
 
 NUDGE = 1e-40
 
@@ -71,7 +72,6 @@ class Band:
             # Folded in half, a ring is a band twice as wide.
             order = np.minimum(2 * order, 2 * (checks - order) - 1)
         self._rank = (order[:, None] * block + np.arange(block)).ravel()
-        self._unrank = np.argsort(self._rank)
         row, column = self._rank[row], self._rank[column % self.size]
         self._below = int((row - column).max(initial=0))
         self._above = int((column - row).max(initial=0))
@@ -86,15 +86,8 @@ class Band:
         at_bits = np.bincount(self._bit_to, weights, np.prod(self._shape)).astype(float, copy=False)
         return at_checks.reshape(count, -1, inner), at_bits.reshape(self._shape)
 
-    def factored(
-        self, bits: Array, checks: Array, pushes: Array, rows: Array, corner: Array
-    ) -> Callable[[Array, Array], tuple[Array, Array]]:
-        """A function from (update − messages, the constraints' excess) to Newton's step in both.
-
-        `bits` and `checks` are from `slot_slopes`. Each further unknown has its effect on the mean
-        messages into the checks in `pushes` (unknown, part, position, edge type). Each constraint
-        has its slopes by the messages in `rows`, and by those unknowns in `corner`.
-        """
+    def factored(self, bits: Array, checks: Array) -> "Factors":
+        """1 − J, from the `slot_slopes` of the bits and of the checks."""
         at_checks, at_bits = self._blocks(
             checks.ravel()[self._check_from], bits.ravel()[self._bit_from], self._bit_weight
         )
@@ -104,28 +97,61 @@ class Band:
         )
         band = band.reshape(self.size, self._height).T
         below, above = self._below, self._above
+        trace = -band[below + above].sum()
         band[below + above] += 1
-        factors, pivots, _ = dgbtrf(band, below, above, overwrite_ab=True)
-
-        def solve(columns: Array) -> Array:
-            found = dgbtrs(factors, below, above, columns[self._unrank], pivots)[0]
-            return np.asarray(found[self._rank])
-
-        if not len(pushes):
-            return lambda change, excess: (solve(change), excess)
-        pushed = pushes.transpose(2, 3, 1, 0).reshape(*self._shape[:2], -1)
-        answers = solve((at_checks @ pushed).reshape(self.size, -1))
-        border = np.linalg.inv(rows @ answers + corner)
-
-        def step(change: Array, excess: Array) -> tuple[Array, Array]:
-            free = solve(change)
-            further = -border @ (excess + rows @ free)
-            return free + answers @ further, further
-
-        return step
+        lu, pivots, _ = dgbtrf(band, below, above, overwrite_ab=True)
+        return Factors(lu, pivots, below, above, self._rank, at_checks, float(trace))
 
     def gradient(self, slopes: Array) -> Array:
         """The row of a sum over bits, from their slopes (part × slot, position, bit type)."""
         wiring, size = self.chain.wiring.ravel(), self.size // self.parts
         by_part = slopes.reshape(self.parts, -1)
         return np.stack([np.bincount(wiring, x, size + 1)[:size] for x in by_part], -1).ravel()
+
+
+@dataclass(frozen=True)
+class Factors:
+    """The LU factors of 1 − J, where J is the slope of one iteration."""
+
+    lu: Array
+    pivots: NDArray[np.int32]
+    below: int
+    above: int
+    rank: Index
+    at_checks: Array
+    trace: float
+
+    def solve(self, columns: Array) -> Array:
+        ordered = np.empty_like(columns)
+        ordered[self.rank] = columns
+        found = dgbtrs(self.lu, self.below, self.above, ordered, self.pivots)[0]
+        return np.asarray(found[self.rank])
+
+    def determinant(self) -> tuple[float, float]:
+        """Its sign and its logarithm."""
+        diagonal = self.lu[self.below + self.above]
+        swaps = np.count_nonzero(self.pivots != np.arange(self.pivots.size))
+        return (-1) ** (swaps + np.count_nonzero(diagonal < 0)), np.log(np.abs(diagonal)).sum()
+
+
+class Bordered:
+    """The same with further unknowns, and as many constraints.
+
+    Each unknown has its effect on the mean messages into the checks in `pushes` (unknown, part,
+    position, edge type). Each constraint has its slopes by the messages in `rows`, and by those
+    unknowns in `corner`.
+    """
+
+    def __init__(self, factors: Factors, pushes: Array, rows: Array, corner: Array) -> None:
+        self.factors, size = factors, factors.rank.size
+        self._rows, self.answers = rows.reshape(-1, size), np.zeros((size, 0))
+        if len(pushes):
+            pushed = pushes.transpose(2, 3, 1, 0).reshape(pushes.shape[2], -1, len(pushes))
+            self.answers = factors.solve((factors.at_checks @ pushed).reshape(size, -1))
+        self.response = self._rows @ self.answers + corner
+
+    def step(self, change: Array, excess: Array) -> tuple[Array, Array]:
+        """Newton's step in both, from update − messages and the constraints' excess."""
+        free = self.factors.solve(change)
+        further = -np.linalg.solve(self.response, excess + self._rows @ free)
+        return free + self.answers @ further, further

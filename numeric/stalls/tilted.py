@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from numeric.errors import ConvergenceError
-from numeric.evolution.banded import NUDGE, Band, slot_slopes
+from numeric.evolution.banded import NUDGE, Band, Bordered, slot_slopes
 from numeric.evolution.chain import Array, Chain, product_of_others
 
 _TOLERANCE = 1e-6
@@ -106,6 +106,31 @@ class Walls:
         weight -= (types.edge_share * np.log(forms.edge_weight(wall.q, wall.p, *m))).sum()
         return float(wall.log_h @ wall.pins.counted @ self.stuck(wall) - weight)
 
+    def prefactor(self, wall: Wall) -> float:
+        """D: with n pins, decoding stops here with the density D·(N/2π)^(n/2)·e^(−N·I) in them.
+
+        Gaussian fluctuations around the wall give the mean number of fixed points. Decoding stops
+        at the one with no cycle of bits that are known only through each other, which is a share
+        det(1 − K) of them. D is negative where a wave could not have come so far.
+        """
+        chain, heard = self.chain, self._heard(wall)
+        m = self._means(self._bits(wall, heard))
+        slopes = self._linearised(wall, heard, m)
+        total = self.equations.bit_weight(*self._at_bits(wall, heard))
+        at_bits = slot_slopes(product_of_others, heard[:1])
+        known, *rest = self._to_checks(m)
+        at_checks = slot_slopes(
+            lambda x: self._others((x[0], 0 * x[0], 0 * x[0]))[0][None], known[None]
+        )
+        n_00, n_01, _ = self._others((known, *rest))
+        cycles = self._cycle_band.factored(
+            at_bits * chain.channel(wall.pins.eps) / total, at_checks / (n_00 + n_01)
+        )
+        sign, log_cycles = cycles.determinant()
+        spread = slopes.factors.determinant()[1] + np.linalg.slogdet(slopes.response)[1]
+        # No bit meets a check twice, which takes the shortest cycles out of both determinants.
+        return float(sign * np.exp(log_cycles + cycles.trace - (spread + slopes.factors.trace) / 2))
+
     def swept(self, wall: Wall) -> Wall:
         """One plain iteration of the equations."""
         q, p = self._update(self._means(self._bits(wall, self._heard(wall))))
@@ -144,13 +169,13 @@ class Walls:
             scale = max(wall.q.max(), (wall.q + wall.p).max(), 1e-300)
             length = np.inf
             if solver is not None and last < _FAST_ENOUGH:
-                step, log_h = solver(change, excess)
+                step, log_h = solver.step(change, excess)
                 length = max(np.abs(step).max() / scale, np.abs(log_h).max(initial=0))
             if not length < _FAST_ENOUGH * last:
                 if factorings == _MAX_FACTORINGS:
                     break
                 solver, factorings = self._linearised(wall, heard, m), factorings + 1
-                step, log_h = solver(change, excess)
+                step, log_h = solver.step(change, excess)
                 length = max(np.abs(step).max() / scale, np.abs(log_h).max(initial=0))
             excess_length = max(
                 np.abs(step).max() / scale / _LONGEST_STEP,
@@ -165,9 +190,7 @@ class Walls:
                 return wall
         raise FloatingPointError
 
-    def _linearised(
-        self, wall: Wall, heard: Array, m: Array
-    ) -> Callable[[Array, Array], tuple[Array, Array]]:
+    def _linearised(self, wall: Wall, heard: Array, m: Array) -> Bordered:
         chain, counted = self.chain, wall.pins.counted
         at_bits = slot_slopes(lambda nudged: self._bits(wall, nudged), heard)
         at_checks = slot_slopes(self._checks, np.stack(self._to_checks(m)))
@@ -176,11 +199,15 @@ class Walls:
         weights = counted[:, :, None] * chain.bits
         rows = np.array([self._band.gradient(at_bits[3, :, 0] * each) for each in weights])
         corner = (weights * by_log_h[3, 0]).sum(-1) @ counted.T
-        return self._band.factored(at_bits[:3], at_checks, pushes, rows, corner)
+        return Bordered(self._band.factored(at_bits[:3], at_checks), pushes, rows, corner)
 
     @cached_property
     def _band(self) -> Band:
         return Band(self.chain, parts=2, sent=3)
+
+    @cached_property
+    def _cycle_band(self) -> Band:
+        return Band(self.chain, parts=1, sent=1)
 
     def _heard(self, wall: Wall) -> Array:
         return np.stack([self.chain.to_bits(wall.q, 1.0), self.chain.to_bits(wall.p, 0.0)])
