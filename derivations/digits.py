@@ -27,7 +27,7 @@ class Digits(Arithmetic):
         # The stretches of a window law share some of their arguments.
         self._remembered_erlang = lru_cache(maxsize=16)(self._erlang_at)
         names = ("mpf", "pi", "sqrt", "floor", "exp")
-        own = {"hyper": self._series, "P": self._erlang, "T": self._hit_time}
+        own = {"hyper": self._series, "P": self.erlang, "T": self.hit_time, "H": self.two_stalls}
         super().__init__({name: getattr(context, name) for name in names} | own)
 
     def number(self, value: Any) -> Any:
@@ -46,11 +46,24 @@ class Digits(Arithmetic):
         """The u beyond which the asymptotic series of T is right to the last bit."""
         return math.sqrt(2 * math.log(2) * (self.context.prec + 2 * _SPARE_BITS))
 
-    def _hit_time(self, u: Any) -> Any:
+    def hit_time(self, u: Any) -> Any:
+        """T(u), for u ≥ 0."""
         form = special.hit_time_far if u >= self.hit_time_switch() else special.hit_time_near
         return self.compiled(form)(u)
 
-    def _erlang(self, k: int, x: Any) -> Any:
+    def two_stalls(self, m: int, t: Any, *means: Any) -> Any:
+        """H(m, t, μ1, μ2), for m = 1 or 2."""
+        context = self.context
+        if not t or context.inf in means:
+            return context.zero
+        # Rates beyond this, and gaps below it, change nothing in the last bit.
+        huge = context.ldexp(1, context.prec + _SPARE_BITS)
+        slow, fast = sorted(min(t / mean, huge) if mean else huge for mean in means)
+        gap = max(fast - slow, fast / huge)
+        return self.compiled(special.two_stalls)(slow, gap)[m - 1] * t ** (m - 1)
+
+    def erlang(self, k: int, x: Any) -> Any:
+        """P(k, x), for k up to 3 and x ≥ 0."""
         return self._remembered_erlang(k, x, self.context.prec)
 
     def _erlang_at(self, k: int, x: Any, bits: int) -> Any:

@@ -14,6 +14,8 @@ from derivations import scaled, special
 from derivations.formula import Arithmetic
 
 HIT_TIME_SWITCH = 8.0
+# Rates beyond the first, and relative gaps below 1 over the second, change no digit.
+_SURE, _BEYOND_A_FLOAT = 1e30, 1e17
 
 
 class Floats(Arithmetic):
@@ -30,6 +32,7 @@ class Floats(Arithmetic):
                 "hyper": partial(_series, terms),
                 "P": _erlang,
                 "T": _hit_time,
+                "H": two_stalls,
             }
         )
 
@@ -75,6 +78,28 @@ def _hit_time(u: Any) -> Any:
     if is_far.all():
         return far
     return scaled.where(is_far, far, _HIT_TIME_NEAR.evaluate(special.hit_time_near, u))
+
+
+def two_stalls(m: int, t: Any, mu_1: Any, mu_2: Any) -> Any:
+    """H(m, t, μ1, μ2), for m = 1 or 2. A mean may be 0 or infinite."""
+    with np.errstate(all="ignore"):
+        one, other = (_stalls_expected(t, mu) for mu in (mu_1, mu_2))
+        never = (scaled.parts(t)[0] == 0) | (one.mantissa == 0) | (other.mantissa == 0)
+        ordered = scaled.plain(one / other) <= 1
+        slow, fast = scaled.where(ordered, one, other), scaled.where(ordered, other, one)
+        gap = fast * np.maximum(1 - scaled.plain(slow / fast), 1 / _BEYOND_A_FLOAT)
+        value = FLOATS.evaluate(special.two_stalls, slow, gap)[m - 1] * t ** (m - 1)
+        value = scaled.where(never, 0.0, value)
+    mantissa, exponent = scaled.parts(value)
+    return value if np.any(exponent) else mantissa
+
+
+def _stalls_expected(t: Any, mu: Any) -> scaled.Scaled:
+    """t/μ, no larger than matters, with a mantissa whose sixth power is still a float."""
+    x = t / mu
+    mantissa, exponent = scaled.parts(scaled.where(scaled.plain(x) > _SURE, _SURE, x))
+    shift = np.where((mantissa > 0) & (mantissa < 1e-20), np.ceil(np.log(mantissa)), 0.0)
+    return scaled.Scaled(mantissa / np.exp(shift), exponent + shift)
 
 
 FLOATS = Floats()

@@ -45,6 +45,11 @@ class Formula:
         return self.expr.xreplace(dict(zip(self.symbols, values, strict=True)))
 
 
+class _Printer(MpmathPrinter):
+    # No function prints itself: each arithmetic brings its own P, T and H.
+    printmethod = "_arithmeticcode"
+
+
 class Arithmetic:
     """A kind of number, with the functions that compiled formulas call on it."""
 
@@ -63,9 +68,7 @@ class Arithmetic:
     def compiled(self, formula: Formula) -> Callable[..., Any]:
         if formula not in self._compiled:
             # This printer writes 1/3 as mpf(1)/mpf(3), so each arithmetic does its own division.
-            printer = MpmathPrinter(
-                {"fully_qualified_modules": False, "allow_unknown_functions": True}
-            )
+            printer = _Printer({"fully_qualified_modules": False, "allow_unknown_functions": True})
             expr = list(formula.expr) if isinstance(formula.expr, sp.Tuple) else formula.expr
             self._compiled[formula] = sp.lambdify(
                 formula.symbols, expr, [self._functions], printer, cse=True, docstring_limit=0

@@ -1,30 +1,15 @@
-"""The two special functions of the laws, and the forms that evaluate them near and far from 0."""
+"""The special functions of the laws, and the forms that evaluate them."""
 
 from typing import Any
 
 import sympy as sp
 
 from derivations.formula import Formula
+from derivations.functions import H as H
+from derivations.functions import P as P
+from derivations.functions import T as T
 
 _HALF = sp.S.Half
-
-
-class P(sp.Function):
-    """P(k, x), the regularised lower incomplete gamma function: the Erlang distribution."""
-
-    nargs = 2
-
-    def _eval_rewrite_as_lowergamma(self, k: Any, x: Any, **hints: Any) -> Any:
-        return sp.lowergamma(k, x) / sp.gamma(k)
-
-
-class T(sp.Function):
-    """T(u) = θ·μ0, the mean time for an Ornstein–Uhlenbeck process to fall by u deviations."""
-
-    nargs = 1
-
-    def _eval_rewrite_as_hyper(self, u: Any, **hints: Any) -> Any:
-        return hit_time.at(u)
 
 
 def _even_part(u: Any) -> Any:
@@ -70,3 +55,12 @@ ERLANG_FORMS = {k: _erlang_forms(k) for k in (1, 2, 3)}
 """For each k, P(k, x) as a series of positive terms, and as a finite sum that cancels near 0."""
 
 ERLANG_SWITCH = 0.5
+
+
+@Formula
+def two_stalls(x: Any, d: Any) -> Any:
+    """H(1, 1, 1/x, 1/(x + d)) and H(2, 1, 1/x, 1/(x + d)), in terms that do not cancel."""
+    stalled = P(2, x) + x * sp.exp(-x) * (P(1, d) - P(2, d) / d)
+    alike = x * P(2, x) - 2 * P(3, x)
+    apart = P(2, x) - P(3, x) / x + x * sp.exp(-x) * (P(1, d) / 2 - P(2, d) / d + P(3, d) / d**2)
+    return stalled, (alike + d * apart) / (x + d)

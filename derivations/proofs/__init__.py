@@ -5,7 +5,7 @@ Importing this package integrates nothing; iterating over a section does.
 
 from collections.abc import Callable, Iterator
 
-from derivations.proofs import counting, floor_sum, integrals, series, stationary, window
+from derivations.proofs import counting, floor_sum, integrals, series, stationary, unequal, window
 from derivations.proofs.identity import Identity
 
 SECTIONS: dict[str, Callable[[], Iterator[Identity]]] = {
@@ -16,6 +16,8 @@ SECTIONS: dict[str, Callable[[], Iterator[Identity]]] = {
     "Terminated chain": integrals.terminated,
     "Unterminated chain": integrals.unterminated,
     "Whole blocks in an unterminated chain": floor_sum.floor_sum,
+    "Whole blocks in a terminated chain": floor_sum.two_waves,
+    "Two unequal waves": unequal.unequal_waves,
     "Window decoding": window.window,
     "The law of Olmos and Urbanke": integrals.olmos_urbanke,
     "Small stopping sets": counting.stopping_set_counts,

@@ -11,6 +11,7 @@ from derivations import laws, printed
 from derivations.formula import symbols
 from derivations.proofs.identity import Identity, induction, n, reduced
 from derivations.proofs.integrals import density, derived, with_xi
+from derivations.special import P
 
 epsilon, L, alpha, beta, s, mu, x, q, h = symbols("epsilon L alpha beta s mu x q h")
 i = sp.Symbol("i", integer=True, nonnegative=True)
@@ -77,4 +78,45 @@ def floor_sum() -> Iterator[Identity]:
         "integral eq:bler_floor, induction on n",
         induction(stable - bler),
         ((r"P_\mathrm{bl}", with_xi(stable).subs(s, 1 / (h * mu))),),
+    )
+
+
+@cache
+def _reaches_and_fails() -> Any:
+    """The probability that one wave passes i positions, and yet the two fail to meet."""
+    t, rest = symbols("t rest")
+    stall = density(1).subs(x, alpha + t)
+    other = sp.integrate(stall, (t, 0, rest)).subs(rest, beta - alpha - t)
+    return sp.integrate(sp.expand(stall * other), (t, i / s, beta - alpha))
+
+
+def two_waves() -> Iterator[Identity]:
+    r"""Each of two waves clears whole blocks of its own. A wave that stalls after time $t$ clears
+    one for each $i \le st$, so their mean is a sum of probabilities, up to
+    $n = \lfloor (\beta - \alpha) s \rfloor$. Again $h = 1/(s \mu)$."""
+    term = sp.exp(-i / (s * mu)) * P(2, (beta - alpha - i / s) / mu)
+    blocks = 2 * sp.Sum(term, (i, 1, n))
+    fer, ber, bler = laws.two_waves_whole_blocks.expr
+    stable = _for_any_length(bler, beta)
+
+    def shown(expression: Any) -> Any:
+        return with_xi(expression).subs(s, 1 / (h * mu))
+
+    yield Identity(
+        "terminated BLER, whole blocks: sum",
+        "eq:bler_floor",
+        "integral over both stall times",
+        (term - _reaches_and_fails(),),
+        ((r"L (P_\mathrm{f} - P_\mathrm{bl})", blocks),),
+    )
+    yield Identity(
+        "terminated BLER, whole blocks: stable",
+        "eq:bler_floor",
+        "induction on n",
+        (
+            fer - derived(2, 0),
+            ber - derived(2, 1),
+            *induction(stable - (derived(2, 0) - blocks / L)),
+        ),
+        ((r"P_\mathrm{bl}", shown(stable)),),
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.special import P
+from derivations.functions import elementary
 
 n = sp.Symbol("n", integer=True, nonnegative=True)
 """The variable of every induction."""
@@ -53,8 +53,8 @@ class Identity:
 @lru_cache(maxsize=1024)
 def reduced(difference: Any) -> Any:
     """The difference as one fraction of expanded terms. Only exact rewriting is used."""
-    elementary = sp.expand_func(difference.rewrite(P, sp.lowergamma))
-    top, bottom = sp.together(sp.expand(elementary, mul=False, multinomial=False)).as_numer_denom()
+    plain = sp.expand_func(elementary(difference))
+    top, bottom = sp.together(sp.expand(plain, mul=False, multinomial=False)).as_numer_denom()
     top = sp.expand(top)
     return top / bottom if top != 0 else top
 

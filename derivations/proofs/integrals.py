@@ -12,9 +12,9 @@ from derivations.proofs.identity import Identity
 
 epsilon, L, alpha, beta, s, mu, x, t, xi = symbols("epsilon L alpha beta s mu x t xi")
 RATES = ("FER", "BER", "BLER")
-_LATEX_NAMES = (r"P_\mathrm{f}", r"P_\mathrm{b}", r"P_\mathrm{bl}")
-_DEFINITIONS = ("eq:fer", "eq:ber", "eq:bler")
-_WEIGHTS = (1, epsilon - x / L, 1 - s * (x - alpha) / L)
+LATEX_NAMES = (r"P_\mathrm{f}", r"P_\mathrm{b}", r"P_\mathrm{bl}")
+DEFINITIONS = ("eq:fer", "eq:ber", "eq:bler")
+WEIGHTS = (1, epsilon - x / L, 1 - s * (x - alpha) / L)
 """The share of frames, bits and blocks that a stall at time x loses."""
 
 
@@ -35,7 +35,7 @@ def _convolution() -> Any:
 @cache
 def derived(waves: int, rate: int) -> Any:
     """The defining integral of the FER (0), BER (1) or BLER (2) over the steady state."""
-    scaled = (_WEIGHTS[rate] * density(waves)).subs(x, alpha + mu * t) * mu
+    scaled = (WEIGHTS[rate] * density(waves)).subs(x, alpha + mu * t) * mu
     value = sp.expand(sp.integrate(sp.expand(scaled), (t, 0, xi)))
     return sp.collect(value, sp.exp(-xi), sp.factor).subs(xi, (beta - alpha) / mu)
 
@@ -93,7 +93,7 @@ def unterminated() -> Iterator[Identity]:
 def olmos_urbanke() -> Iterator[Identity]:
     r"""One process for the whole chain. The paper prints the FER, for $\beta = \epsilon L$."""
     yield _as_printed("Olmos-Urbanke", "eq:olmos_fer", 1, 0, printed.olmos_fer, epsilon * L)
-    for rate, equation in enumerate(("eq:olmos_fer", *_DEFINITIONS[1:])):
+    for rate, equation in enumerate(("eq:olmos_fer", *DEFINITIONS[1:])):
         yield _as_stable("Olmos-Urbanke", equation, 1, rate, laws.one_process)
 
 
@@ -104,9 +104,9 @@ def _as_printed(
     return Identity(
         f"{case} {RATES[rate]}: printed",
         equation,
-        f"integral {_DEFINITIONS[rate]}",
+        f"integral {DEFINITIONS[rate]}",
         (form.expr - value.subs(beta, end),),
-        ((_LATEX_NAMES[rate], _integral(waves, rate), with_xi(value)),),
+        ((LATEX_NAMES[rate], _integral(waves, rate), with_xi(value)),),
         erratum,
     )
 
@@ -115,11 +115,11 @@ def _as_stable(case: str, equation: str, waves: int, rate: int, law: Formula) ->
     return Identity(
         f"{case} {RATES[rate]}: stable",
         equation,
-        f"integral {_DEFINITIONS[rate]}",
+        f"integral {DEFINITIONS[rate]}",
         (law.expr[rate] - derived(waves, rate),),
-        ((_LATEX_NAMES[rate], _integral(waves, rate), with_xi(law.expr[rate])),),
+        ((LATEX_NAMES[rate], _integral(waves, rate), with_xi(law.expr[rate])),),
     )
 
 
 def _integral(waves: int, rate: int) -> Any:
-    return sp.Integral(_WEIGHTS[rate] * sp.Function(f"f_{waves}")(x), (x, alpha, beta))
+    return sp.Integral(WEIGHTS[rate] * sp.Function(f"f_{waves}")(x), (x, alpha, beta))

@@ -1,0 +1,82 @@
+"""What makes a law an ordinary SymPy expression: `evalf` and `lambdify` for its every part.
+
+SymPy's own integrals and sums are evaluated to an absolute tolerance, which says nothing of a
+rate of 1e-60, and its floor has no derivative. The classes here differ in that alone.
+"""
+
+from typing import Any
+
+import sympy as sp
+from mpmath.libmp import prec_to_dps
+from sympy.core.evalf import evalf_table
+
+
+def _evalf(expression: Any, bits: int, options: dict[str, Any]) -> tuple[Any, ...]:
+    from derivations.enclosures import value
+
+    try:
+        number = value(expression, options.get("subs", {}), prec_to_dps(bits) + 2)
+    except ArithmeticError as error:
+        # This is how SymPy is told to leave an expression as it stands.
+        raise NotImplementedError from error
+    parts = [part._mpf_ if part else None for part in (number.real, number.imag)]
+    return (*parts, *(part and bits for part in parts))
+
+
+class Evaluated:
+    """Gives a SymPy class its value to any relative accuracy, by `evalf` and by `lambdify`."""
+
+    __slots__ = ()
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        # Only a class in this table sees the values of `evalf(subs=...)` before they are rounded.
+        evalf_table[cls] = _evalf
+
+    def _eval_evalf(self, bits: int) -> Any:
+        try:
+            real, imaginary, *_ = _evalf(self, bits, {})
+        except NotImplementedError:
+            return None
+        real, imaginary = (sp.Float(x, precision=bits) if x else 0 for x in (real, imaginary))
+        return sp.S(real + sp.I * imaginary)
+
+    def _call(self, printer: Any, function: str, *arguments: Any) -> str:
+        """Code that calls a function of `derivations.lambdified`, which `lambdify` imports."""
+        name = printer._module_format(f"derivations.lambdified.{function}")
+        return f"{name}({', '.join(printer._print(sp.S(a)) for a in arguments)})"
+
+    def _code(self: Any, printer: Any, function: str) -> str:
+        from derivations.lambdified import number_of
+
+        symbols = tuple(sp.ordered(self.free_symbols))
+        return str(self._call(printer, function, number_of(self, symbols), *symbols))
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return self._code(printer, "in_mpmath")
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._code(printer, "in_floats")
+
+    def _pythoncode(self, printer: Any) -> str:
+        return self._numpycode(printer)
+
+
+class Integral(Evaluated, sp.Integral):
+    """An integral that keeps its relative accuracy, and is cut where its integrand jumps."""
+
+
+class Sum(Evaluated, sp.Sum):
+    """A finite sum that keeps its relative accuracy, and whose limits may be floats."""
+
+
+class floor(Evaluated, sp.floor):
+    """⌊x⌋, with the slope 0 that it has between its steps. The laws are continuous at them."""
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        return sp.S.Zero
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return str(printer._print(sp.floor(*self.args)))
+
+    _numpycode = _mpmathcode

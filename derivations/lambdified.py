@@ -1,0 +1,81 @@
+"""The functions that the code of `sympy.lambdify` calls. It imports them by itself."""
+
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from derivations import laws, scaled
+from derivations.enclosures import value
+from derivations.floats import FLOATS, two_stalls
+from derivations.special import T
+
+_FLOAT_DIGITS = 17
+_EXPRESSIONS: list[tuple[Any, tuple[Any, ...]]] = []
+
+
+def number_of(expression: Any, symbols: tuple[Any, ...]) -> int:
+    """The number by which generated code names an expression that only mpmath evaluates."""
+    if (expression, symbols) not in _EXPRESSIONS:
+        _EXPRESSIONS.append((expression, symbols))
+    return _EXPRESSIONS.index((expression, symbols))
+
+
+def in_mpmath(number: int, *arguments: Any) -> Any:
+    """The value of that expression, at mpmath's global precision."""
+    return +mpmath.mpmathify(_value(*_EXPRESSIONS[number], arguments, mpmath.mp.dps + 2))
+
+
+def in_floats(number: int, *arguments: Any) -> Any:
+    """The values of that expression on arrays, one point at a time."""
+    return _each(*_EXPRESSIONS[number], *arguments)
+
+
+def erlang_in_floats(k: Any, x: Any) -> Any:
+    """P(k, x) on arrays."""
+    from scipy.special import gammainc, hyp1f1, rgamma
+
+    k, x = FLOATS.number(k), FLOATS.number(x)
+    if not (x < 0).any():
+        return gammainc(k, x)
+    with np.errstate(all="ignore"):
+        return np.where(x < 0, x**k * hyp1f1(k, k + 1, -x) * rgamma(k + 1), gammainc(k, x))[()]
+
+
+def hit_time_in_floats(u: Any) -> Any:
+    """T(u) on arrays; infinite where it is too large for a float."""
+    u, z = FLOATS.number(u), sp.Dummy()
+    with np.errstate(all="ignore"):
+        values = scaled.plain(FLOATS.evaluate(laws.mean_hit_time, np.clip(u, 0, 1e3), 1))
+    values = np.array(values)
+    if (u < 0).any():
+        values[u < 0] = _each(T(z), (z,), u[u < 0])
+    return values[()]
+
+
+def two_stalls_in_floats(m: int, *arguments: Any) -> Any:
+    """H(m, t, μ1, μ2) on arrays, for m = 1 or 2."""
+    with np.errstate(all="ignore"):
+        return np.asarray(scaled.plain(two_stalls(m, *map(FLOATS.number, arguments))))[()]
+
+
+def _each(expression: Any, symbols: tuple[Any, ...], *arrays: Any) -> Any:
+    def one(*numbers: Any) -> float:
+        try:
+            return float(_value(expression, symbols, numbers, _FLOAT_DIGITS))
+        except (ArithmeticError, TypeError):
+            return np.nan
+
+    with np.errstate(all="ignore"):
+        return np.vectorize(one, otypes=[float])(*arrays)[()] if arrays else one()
+
+
+def _value(expression: Any, symbols: tuple[Any, ...], numbers: Any, digits: int) -> Any:
+    def exact(x: Any) -> Any:
+        if hasattr(x, "_mpf_") and mpmath.isfinite(x):
+            return sp.Float(x, precision=max(x._mpf_[3], 53))
+        return sp.sympify(x if isinstance(x, int | Fraction) else float(x), strict=True)
+
+    return value(expression, dict(zip(symbols, map(exact, numbers), strict=True)), digits)
