@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -13,6 +14,7 @@ import numpy as np
 from mpmath import libmp
 
 from derivations import special
+from derivations.formatting import formatted
 from derivations.formula import Arithmetic
 
 _SPARE_BITS = 32
@@ -124,6 +126,11 @@ class Rounded(mpmath.mpf):
 
     def __str__(self) -> str:
         return str(libmp.to_str(self._mpf_, self.digits, strip_zeros=False, min_fixed=-5))
+
+    def __format__(self, spec: str) -> str:
+        # With some of the spare digits, so that the value is not rounded twice.
+        digits = self.digits + (8 if "." in spec else 0)
+        return formatted(Decimal(libmp.to_str(self._mpf_, digits)), spec, str(self))
 
     def __repr__(self) -> str:
         return f"mpf('{self}')"

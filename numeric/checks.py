@@ -1,15 +1,19 @@
 """Argument checks whose errors name the argument, the rule and the value."""
 
 import math
+import sys
 from collections.abc import Collection
-from numbers import Integral, Real
+from decimal import Decimal
+from numbers import Rational, Real
+from typing import Any
 
 
 def integer(name: str, value: object, least: int, most: int | None = None) -> int:
-    """Return `value` as an int if it is an integer in the range. NumPy integers count."""
-    if isinstance(value, bool) or not isinstance(value, Integral):
+    """Return `value` as an int if it is a whole number in the range, such as 1000 or 1e3."""
+    real = _real(value)
+    if real is None or real != int(real):
         raise ValueError(f"{name} must be an integer, got {value!r}")
-    number = int(value)
+    number = int(real)
     if number < least:
         raise ValueError(f"{name} must be at least {least}, got {number}")
     if most is not None and number > most:
@@ -19,9 +23,10 @@ def integer(name: str, value: object, least: int, most: int | None = None) -> in
 
 def positive(name: str, value: object) -> float:
     """Return `value` as a float if it is a finite number above zero."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+    real = _real(value)
+    if real is None or not 0 < real <= sys.float_info.max:
         raise ValueError(f"{name} must be a finite number above 0, got {value!r}")
-    return float(value)
+    return float(real)
 
 
 def choice(name: str, value: object, allowed: Collection[str]) -> str:
@@ -29,3 +34,14 @@ def choice(name: str, value: object, allowed: Collection[str]) -> str:
     if not isinstance(value, str) or value not in allowed:
         raise ValueError(f"{name} must be one of {', '.join(allowed)}, got {value!r}")
     return value
+
+
+def _real(value: Any) -> Any:
+    """The finite number that `value` is, or holds as an array of no dimensions; else None."""
+    if getattr(value, "shape", None) == () and hasattr(value, "item"):
+        value = None if getattr(value, "mask", False) else value.item()
+    if isinstance(value, Decimal):
+        return value if value.is_finite() and math.isfinite(value) else None
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return None
+    return value if isinstance(value, Rational) or math.isfinite(value) else None

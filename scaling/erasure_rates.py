@@ -1,13 +1,16 @@
 """Reads the `eps` argument: numbers, arrays, comma lists and start:step:stop ranges."""
 
 import math
+from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from derivations.formatting import Exact
 
 MAX_POINTS = 10**7
 MAX_RANGE_POINTS = 10**6
@@ -33,23 +36,33 @@ def exact_number(name: str, value: Any) -> Fraction:
     return Fraction(number)
 
 
-def exact_eps(eps: Any) -> NDArray[np.object_]:
-    """Return ε as an array of fractions, with no dimensions for a single number.
+def count_eps(text: str) -> int:
+    """How many values a text holds, without making them."""
+    return sum(run.points for run in _runs(text))
+
+
+def exact_eps(eps: Any, most: int = MAX_POINTS) -> NDArray[np.object_]:
+    """Return ε as an array of at most `most` fractions, with no dimensions for a single number.
 
     >>> [str(e) for e in exact_eps("0.45:0.01:0.47")]
     ['9/20', '23/50', '47/100']
     """
     if isinstance(eps, str):
-        points = [point for part in eps.split(",") for point in _expand(part)]
-        single = "," not in eps and ":" not in eps
-        return np.array(points[0] if single else points, dtype=object)
+        _check_size(count_eps(eps), most)
+        points = [Exact(*ratio) for run in _runs(eps) for ratio in run.ratios()]
+        return np.array(points, dtype=object).reshape(_shape(eps))
+    _check_size(np.size(eps) if hasattr(eps, "__array__") else 1, most)
     given = np.asarray(eps, dtype=object)
-    _check_size(given.size)
-    return np.array([_probability(e) for e in given.flat], dtype=object).reshape(given.shape)
+    _check_size(given.size, most)
+    points = [Exact(_probability(e)) for e in given.flat]
+    return np.array(points, dtype=object).reshape(given.shape)
 
 
 def float_eps(eps: Any) -> NDArray[np.float64]:
     """Return ε as a new float array, with no dimensions for a single number."""
+    if isinstance(eps, str):
+        values = (top / bottom for run in _runs(eps) for top, bottom in run.ratios())
+        return np.fromiter(values, float).reshape(_shape(eps))
     numeric = isinstance(eps, Real | np.ndarray | list | tuple) or hasattr(eps, "__array__")
     given = np.asarray(eps) if numeric else None
     if given is None or given.dtype.kind not in "fiu":
@@ -61,10 +74,33 @@ def float_eps(eps: Any) -> NDArray[np.float64]:
     return given.astype(float)
 
 
-def _expand(text: str) -> list[Fraction]:
+class _Run(NamedTuple):
+    start: Fraction
+    step: Fraction
+    points: int
+
+    def ratios(self) -> Iterator[tuple[int, int]]:
+        """The numerator and denominator of each value."""
+        bottom = math.lcm(self.start.denominator, self.step.denominator)
+        top, step = int(self.start * bottom), int(self.step * bottom)
+        return ((top + k * step, bottom) for k in range(self.points))
+
+
+def _shape(text: str) -> tuple[int, ...]:
+    return (-1,) if "," in text or ":" in text else ()
+
+
+def _runs(text: str) -> list[_Run]:
+    runs = [_run(part) for part in text.split(",")]
+    if (total := sum(run.points for run in runs)) > MAX_RANGE_POINTS:
+        raise ValueError(f"eps must list at most {MAX_RANGE_POINTS} points in all, got {total}")
+    return runs
+
+
+def _run(text: str) -> _Run:
     parts = text.split(":")
     if len(parts) == 1:
-        return [_probability(text)]
+        return _Run(_probability(text), Fraction(0), 1)
     if len(parts) != 3:
         raise ValueError(f"eps must be a number, a comma list or start:step:stop, got {text!r}")
     start, stop = _probability(parts[0]), _probability(parts[2])
@@ -74,11 +110,13 @@ def _expand(text: str) -> list[Fraction]:
     count = (stop - start) // step + 1
     if count > MAX_RANGE_POINTS:
         raise ValueError(f"eps must be a range of at most {MAX_RANGE_POINTS} points, got {text!r}")
-    return [start + k * step for k in range(count)]
+    return _Run(start, step, count)
 
 
 def _probability(value: Any) -> Fraction:
-    number = exact_number("eps", value)
+    # A float32 counts as the float that it widens to, alone or in an array, with digits or not.
+    narrow = isinstance(value, np.generic | np.ndarray) and value.shape == ()
+    number = exact_number("eps", value.item() if narrow else value)
     if not 0 <= number <= 1:
         raise _out_of_range(value)
     return number
@@ -88,6 +126,7 @@ def _out_of_range(value: Any) -> ValueError:
     return ValueError(f"eps must be between 0 and 1, got {value}")
 
 
-def _check_size(size: int) -> None:
-    if not 1 <= size <= MAX_POINTS:
-        raise ValueError(f"eps must hold between 1 and {MAX_POINTS} values, got {size}")
+def _check_size(size: int, most: int = MAX_POINTS) -> None:
+    if not 1 <= size <= most:
+        when = "" if most == MAX_POINTS else " with digits"
+        raise ValueError(f"eps must hold between 1 and {most} values{when}, got {size}")

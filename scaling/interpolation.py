@@ -33,6 +33,16 @@ class SmoothCurve:
         return np.asarray(np.exp(self._log(inside) + self._power * np.log(root / inside)))
 
 
+def carried_on(nodes: Array, values: Array) -> Array:
+    """Fill the NaNs at either end of a positive function from the three values nearest to them."""
+    known, filled = np.flatnonzero(~np.isnan(values)), values.copy()
+    ends = ((known[:3], nodes < nodes[known[0]]), (known[-3:], nodes > nodes[known[-1]]))
+    for nearest, missing in ends:
+        parabola = Chebyshev.fit(np.log(nodes[nearest]), np.log(values[nearest]), 2)
+        filled[missing] = np.exp(parabola(np.log(nodes[missing])))
+    return filled
+
+
 def refine(
     solve: Callable[[float], tuple[float, ...]], nodes: Array, tolerance: float
 ) -> tuple[Array, Array]:

@@ -71,12 +71,7 @@ def predict(
         grid = float_eps(eps)
         points = in_floats(replace(request, eps=grid.ravel()))
     else:
-        grid = exact_eps(eps)
-        if grid.size > MAX_POINTS_WITH_DIGITS:
-            raise ValueError(
-                f"eps must hold at most {MAX_POINTS_WITH_DIGITS} values with digits, "
-                f"got {grid.size}"
-            )
+        grid = exact_eps(eps, MAX_POINTS_WITH_DIGITS)
         points = in_digits(request, grid.ravel(), digits)
 
     def shaped(column: np.ndarray) -> Any:

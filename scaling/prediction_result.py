@@ -1,13 +1,13 @@
 """The result of `predict`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from numeric.ensemble import Ensemble
-from scaling.result import Result, code_columns
+from scaling.result import Result, code_columns, in_pieces
 
 KINDS = ("fer", "ber", "bler")
 RATES = tuple(
@@ -79,6 +79,14 @@ class Prediction(Result):
         names += ["threshold", "gamma", "nu", "theta", "alpha", "beta", "speed"]
         names += [f"log10_{rate}" for rate in RATES]
         return code_columns(self.code, self.window) | {name: getattr(self, name) for name in names}
+
+    def pieces(self) -> Iterator[dict[str, Any]]:
+        # The logarithms are taken piece by piece; whole, they would nearly double the memory.
+        stored = {f.name: getattr(self, f.name) for f in fields(self)}
+        arrays = {name: value for name, value in stored.items() if isinstance(value, np.ndarray)}
+        for piece in in_pieces(arrays | {f"log10_{r}": log for r, log in self._logs.items()}):
+            logs = {rate: piece.pop(f"log10_{rate}") for rate in self._logs}
+            yield replace(self, _logs=logs, **piece).columns()
 
     def headline(self) -> tuple[str, ...]:
         rates = (*KINDS, "floor_fer", "raw_floor_fer", "total_fer")

@@ -5,15 +5,17 @@ version whenever a change to a solver or to the nodes changes its numbers.
 """
 
 import math
+from collections.abc import Callable
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from numeric.errors import ConvergenceError
 from numeric.thresholds import eps_at, long_chain_threshold, wave_speed
 from scaling.cache import Table, stored
-from scaling.interpolation import refine, smooth_nodes
+from scaling.interpolation import carried_on, refine, smooth_nodes
 from scaling.progress import Report, progress_bar
 
 if TYPE_CHECKING:
@@ -25,6 +27,8 @@ HIGHEST_NODE = 0.995
 _HIGHEST_NOISE_NODE = 0.985
 _HIGHEST_EXPONENT_NODE = 0.985
 _NODES = 14
+# Outside these, a wave of large degrees is too slow or too long to follow in bounded memory.
+_SURE_NODES = (0.2, 0.85)
 _STALL_NODES = np.array([0.12, 0.28, 0.42, 0.55, 0.68, 0.8, 0.9, 0.985])
 _INVERSE_U = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.42, 0.5, 0.7, 1, 2])
 _CLEARANCE = 3.5
@@ -34,30 +38,43 @@ _MARGIN_TOLERANCE = 0.04
 @cache
 def mean_table(dv: int, dc: int) -> Table:
     """γ, and the margins: how many positions a wave crosses before α and after β."""
-    return stored(f"mean-v1-{dv}-{dc}", partial(_solve_mean, dv, dc))
+    return _table("mean-v1", _solve_mean, dv, dc)
 
 
 @cache
 def noise_table(dv: int, dc: int) -> Table:
     """ν, θ and θ0 by covariance evolution."""
-    return stored(f"covariance-v1-{dv}-{dc}", partial(_solve_noise, dv, dc))
+    return _table("covariance-v1", _solve_noise, dv, dc)
 
 
 def sampled_table(dv: int, dc: int, eps: float, report: Report) -> Table:
     """ν and θ from sampled trajectories at one ε, with a fixed seed."""
-    return stored(f"monte-carlo-v1-{dv}-{dc}", partial(_sample_noise, dv, dc, eps, report))
+    return _table("monte-carlo-v1", _sample_noise, dv, dc, eps, report)
 
 
 @cache
 def exponent_table(dv: int, dc: int) -> Table:
     """I, the cost of a wall in the open."""
-    return stored(f"exponent-v1-{dv}-{dc}", partial(_solve_exponent, dv, dc))
+    return _table("exponent-v1", _solve_exponent, dv, dc)
 
 
 @cache
 def stall_table(dv: int, dc: int, progress: bool = False) -> Table:
     """The profiles of `numeric.wall_profiles`, and the θ that counts at each barrier."""
-    return stored(f"stall-v1-{dv}-{dc}", partial(_solve_stalls, dv, dc, progress))
+    return _table("stall-v1", _solve_stalls, dv, dc, progress)
+
+
+def _table(
+    name: str, solve: Callable[..., dict[str, ArrayLike]], dv: int, dc: int, *more: object
+) -> Table:
+    try:
+        return stored(f"{name}-{dv}-{dc}", partial(solve, dv, dc, *more))
+    except ConvergenceError as error:
+        # The solver's own message names the ε of a node, which the user never gave.
+        raise ConvergenceError(
+            f"the scaling parameters of ({dv}, {dc}) cannot be solved: "
+            f"its {name.rpartition('-')[0]} table did not converge; simulate does not need them"
+        ) from error
 
 
 def _solve_mean(dv: int, dc: int) -> dict[str, ArrayLike]:
@@ -88,8 +105,18 @@ def _solve_noise(dv: int, dc: int) -> dict[str, ArrayLike]:
     from numeric.covariance_evolution import covariance_evolution
 
     nodes = smooth_nodes(LOWEST_NODE, _HIGHEST_NOISE_NODE, _NODES)
-    found = [covariance_evolution(dv, dc, eps_at(dv, dc, z)) for z in nodes]
-    nu, theta, theta0 = np.array([(noise.nu, noise.theta, noise.theta0) for noise in found]).T
+    found = np.full((nodes.size, 3), np.nan)
+    middle = nodes.size // 2
+    for outward in (range(middle, nodes.size), range(middle - 1, -1, -1)):
+        for k in outward:
+            try:
+                noise = covariance_evolution(dv, dc, eps_at(dv, dc, nodes[k]))
+            except ConvergenceError:
+                if _SURE_NODES[0] < nodes[k] < _SURE_NODES[1]:
+                    raise
+                break
+            found[k] = noise.nu, noise.theta, noise.theta0
+    nu, theta, theta0 = (carried_on(nodes, column) for column in found.T)
     return {"z": nodes, "nu": nu, "theta": theta, "theta0": theta0}
 
 

@@ -1,16 +1,20 @@
-"""Lays results out as a table for people, or as CSV, JSON or whitespace columns."""
+"""Lays results out as a table for people, or as CSV, JSON or whitespace columns.
+
+Rows are written a few thousand at a time, so the text of a long table is never held whole.
+"""
 
 import csv
 import io
 import json
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 import numpy as np
 
 from numeric import checks
 from scaling import cells
-from scaling.result import Result
 
 FORMATS = ("table", "csv", "json", "dat")
 
@@ -19,48 +23,33 @@ _NOT_FINITE = ("nan", "inf", "-inf")
 _LONGEST_NUMBER_IN_A_GRID = 26
 
 
-class _Cell(NamedTuple):
-    value: Any
-    log10: Any
-    digits: int | None
+class Tabular(Protocol):
+    """What a table needs of a result."""
+
+    def pieces(self) -> Iterator[dict[str, Any]]: ...
+
+    def headline(self) -> tuple[str, ...]: ...
 
 
-_Columns = dict[str, list[_Cell]]
+# From a column's name, a value, its log10 and the result's digits, to the text of the cell.
+_Writer = Callable[[str, Any, Any, int | None], str]
 
 
-def render(results: Sequence[Result], format: str = "table") -> str:
+def render(results: Sequence[Tabular], format: str = "table") -> str:
     """Return the rows of all the results as one text, with no newline at its end.
 
     `table` rounds, and shows the main columns. The other formats carry every column and digit.
     """
+    return "".join(stream(results, format)).removesuffix("\n")
+
+
+def stream(results: Sequence[Tabular], format: str = "table") -> Iterator[str]:
+    """The text of `render` in parts, with a newline at its end."""
     checks.choice("format", format, FORMATS)
     if format == "table":
         return _table(results)
-    columns = _gather(results, lambda result: tuple(result.columns()))
-    if format == "json":
-        keys = [json.dumps(name) + ": " for name in columns]
-        rows = zip(*([_json(c) for c in column] for column in columns.values()), strict=True)
-        objects = ("  {" + ", ".join(map(str.__add__, keys, row)) + "}" for row in rows)
-        return "[\n" + ",\n".join(objects) + "\n]"
-    if format == "dat":
-        words = ([name, *map(_word, column)] for name, column in columns.items())
-        return "\n".join(" ".join(row) for row in zip(*words, strict=True))
-    text = io.StringIO()
-    fields = ([name, *(cells.full(*c) for c in column)] for name, column in columns.items())
-    csv.writer(text, lineterminator="\n").writerows(zip(*fields, strict=True))
-    return text.getvalue().removesuffix("\n")
-
-
-def _gather(results: Sequence[Result], wanted: Callable[[Result], tuple[str, ...]]) -> _Columns:
-    """Stack the results. A column that one of them lacks is empty in its rows."""
-    gathered: _Columns = {name: [] for name in _merge([wanted(result) for result in results])}
-    for result in results:
-        columns, digits = result.columns(), getattr(result, "digits", None)
-        shape = np.broadcast_shapes(*(np.shape(column) for column in columns.values()))
-        for name, column in gathered.items():
-            values, logs = (_flat(columns.get(key), shape) for key in (name, f"log10_{name}"))
-            column += [_Cell(value, log, digits) for value, log in zip(values, logs, strict=True)]
-    return gathered
+    names = _merge([tuple(next(result.pieces())) for result in results])
+    return {"csv": _csv, "json": _json, "dat": _dat}[format](results, names)
 
 
 def _merge(orders: list[tuple[str, ...]]) -> list[str]:
@@ -73,65 +62,160 @@ def _merge(orders: list[tuple[str, ...]]) -> list[str]:
     return merged
 
 
-def _flat(column: Any, shape: tuple[int, ...]) -> list[Any]:
-    values = np.broadcast_to(np.asarray(column, dtype=object), shape).flat
+def _blocks(
+    results: Sequence[Tabular], names: list[str], write: _Writer
+) -> Iterator[list[list[str]]]:
+    """The cells of each piece, by column. A column that a result lacks is empty in its rows."""
+    for result in results:
+        digits = getattr(result, "digits", None)
+        for piece in result.pieces():
+            rows = max((len(c) for c in piece.values() if np.ndim(c)), default=1)
+            yield [_cells(piece, name, rows, digits, write) for name in names]
+
+
+def _cells(
+    piece: dict[str, Any], name: str, rows: int, digits: int | None, write: _Writer
+) -> list[str]:
+    values, logs = (piece.get(key) for key in (name, f"log10_{name}"))
+    if np.ndim(values) == np.ndim(logs) == 0:
+        return [write(name, _plain(values, 1)[0], _plain(logs, 1)[0], digits)] * rows
+    if write is not _brief and getattr(values, "dtype", None) == np.float64:
+        # Most cells are ordinary floats, whose text in every file format is their repr.
+        column = np.asarray(values)
+        texts = list(map(repr, column.tolist()))
+        odd = np.flatnonzero(~(np.isfinite(column) & (np.abs(column) >= sys.float_info.min)))
+        odd_logs = _plain(np.asarray(logs)[odd] if np.ndim(logs) else logs, odd.size)
+        for row, value, log in zip(odd.tolist(), column[odd].tolist(), odd_logs, strict=True):
+            texts[row] = write(name, value, log, digits)
+        return texts
+    pairs = zip(_plain(values, rows), _plain(logs, rows), strict=True)
+    return [write(name, value, log, digits) for value, log in pairs]
+
+
+def _plain(column: Any, rows: int) -> list[Any]:
+    values = np.broadcast_to(np.asarray(column, dtype=object), rows).tolist()
     return [value.item() if isinstance(value, np.generic) else value for value in values]
 
 
-def _json(cell: _Cell) -> str:
-    if isinstance(cell.value, str):
-        return json.dumps(cell.value)
-    text = cells.full(*cell)
+def _csv(results: Sequence[Tabular], names: list[str]) -> Iterator[str]:
+    def text(rows: Iterable[Sequence[str]]) -> str:
+        buffer = io.StringIO()
+        csv.writer(buffer, lineterminator="\n").writerows(rows)
+        return buffer.getvalue()
+
+    yield text([names])
+    for block in _blocks(results, names, lambda _, *cell: cells.full(*cell)):
+        yield text(zip(*block, strict=True))
+
+
+def _json(results: Sequence[Tabular], names: list[str]) -> Iterator[str]:
+    keys, separator = [json.dumps(name) + ": " for name in names], ""
+    yield "[\n"
+    for block in _blocks(results, names, _json_value):
+        rows = zip(*block, strict=True)
+        if objects := ["  {" + ", ".join(map(str.__add__, keys, row)) + "}" for row in rows]:
+            yield separator + ",\n".join(objects)
+            separator = ",\n"
+    yield "\n]\n"
+
+
+def _json_value(name: str, value: Any, log10: Any, digits: int | None) -> str:
+    if isinstance(value, str):
+        return json.dumps(value)
+    text = cells.full(value, log10, digits)
     return "null" if not text or text in _NOT_FINITE else text
 
 
-def _word(cell: _Cell) -> str:
+def _dat(results: Sequence[Tabular], names: list[str]) -> Iterator[str]:
+    yield " ".join(names) + "\n"
+    for block in _blocks(results, names, _word):
+        yield "".join(" ".join(row) + "\n" for row in zip(*block, strict=True))
+
+
+def _word(name: str, value: Any, log10: Any, digits: int | None) -> str:
     """A cell as one word, since an empty one or one with spaces would shift the columns."""
-    if isinstance(cell.value, str):
-        return "_".join(cell.value.split()) or "-"
-    return cells.full(*cell) or "nan"
+    if isinstance(value, str):
+        return "_".join(value.split()) or "-"
+    return cells.full(value, log10, digits) or "nan"
 
 
-def _table(results: Sequence[Result]) -> str:
-    columns = _gather(results, lambda result: result.headline())
-    texts = {name: [cells.brief(name, *c) for c in column] for name, column in columns.items()}
-    words = {name for name, col in columns.items() if any(isinstance(c.value, str) for c in col)}
-    common = {name: column[0] for name, column in texts.items() if _said_once(name, column)}
-    if len(common) == len(texts):
+class _Text(str):
+    """The cell of a value that is not a number. It is aligned to the left."""
+
+
+def _brief(name: str, value: Any, log10: Any, digits: int | None) -> str:
+    return _Text(value) if isinstance(value, str) else cells.brief(name, value, log10, digits)
+
+
+@dataclass
+class _Survey:
+    """What the layout must know of a column before its first row is written."""
+
+    rows: int = 0
+    width: int = 0
+    words: bool = False
+    blanks: bool = False
+    samples: set[str] = field(default_factory=set)
+
+    def add(self, texts: list[str]) -> None:
+        distinct = set(texts)
+        self.rows += len(texts)
+        self.width = max(self.width, max(map(len, distinct), default=0))
+        self.words |= _Text in map(type, texts)
+        self.blanks |= "" in distinct
+        if len(self.samples) < 2:
+            self.samples |= distinct
+
+    def said_once(self, name: str) -> bool:
+        """Settings that never change go above the table. Rates stay where they are sought."""
+        if len(self.samples) != 1:
+            return False
+        return name in _SETTINGS or self.blanks or (name in ("threshold", "eps") and self.rows > 1)
+
+
+def _table(results: Sequence[Tabular]) -> Iterator[str]:
+    surveys = {name: _Survey() for name in _merge([result.headline() for result in results])}
+    for block in _blocks(results, list(surveys), _brief):
+        for survey, texts in zip(surveys.values(), block, strict=True):
+            survey.add(texts)
+    common = {name: min(s.samples) for name, s in surveys.items() if s.said_once(name)}
+    if len(common) == len(surveys):
         common = {}
     title = [f"{name}={text}" for name, text in common.items() if text]
-    if "W" in texts:
-        texts["W"] = [text or "full" for text in texts["W"]]
+    if "W" in surveys:
+        surveys["W"].add(["full"] * surveys["W"].blanks)
         decoder = "full BP, " if common.get("W") == "" else ""
         title.append(f"({decoder}unlimited iterations)")
-    body = {name: column for name, column in texts.items() if name not in common}
-    numbers = (text for name, column in body.items() if name not in words for text in column)
-    long = max(map(len, numbers), default=0) > _LONGEST_NUMBER_IN_A_GRID
-    lines = _records(body) if long else _grid(body, words)
-    return "\n".join([" ".join(title), "", *lines] if title else lines)
+    if title:
+        yield " ".join(title) + "\n\n"
+
+    body = {name: survey for name, survey in surveys.items() if name not in common}
+    long = any(s.width > _LONGEST_NUMBER_IN_A_GRID and not s.words for s in body.values())
+    blocks = (
+        [
+            [t or "full" for t in c] if name == "W" else c
+            for name, c in zip(body, block, strict=True)
+        ]
+        for block in _blocks(results, list(body), _brief)
+    )
+    yield from (_records if long else _grid)(body, blocks)
 
 
-def _said_once(name: str, column: list[str]) -> bool:
-    """Settings that never change go above the table. Rates stay in it, where they are sought."""
-    if len(set(column)) != 1:
-        return False
-    return name in _SETTINGS or not column[0] or (name in ("threshold", "eps") and len(column) > 1)
+def _grid(columns: dict[str, _Survey], blocks: Iterable[list[list[str]]]) -> Iterator[str]:
+    layout = "  ".join(
+        f"{{:{'<' if survey.words else '>'}{max(survey.width, len(name))}}}"
+        for name, survey in columns.items()
+    )
+    yield layout.format(*columns).rstrip() + "\n"
+    for block in blocks:
+        yield "".join(layout.format(*row).rstrip() + "\n" for row in zip(*block, strict=True))
 
 
-def _grid(columns: dict[str, list[str]], left_aligned: set[str]) -> list[str]:
-    padded = []
-    for name, column in columns.items():
-        width = max(map(len, [name, *column]))
-        pad = str.ljust if name in left_aligned else str.rjust
-        padded.append([pad(text, width) for text in (name, *column)])
-    return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
-
-
-def _records(columns: dict[str, list[str]]) -> list[str]:
+def _records(columns: dict[str, _Survey], blocks: Iterable[list[list[str]]]) -> Iterator[str]:
     """One line per value, for numbers too long to sit side by side."""
-    width = max(map(len, columns))
-    lines = []
-    for row in zip(*columns.values(), strict=True):
-        lines += [f"{n:<{width}}  {text}" for n, text in zip(columns, row, strict=True) if text]
-        lines.append("")
-    return lines[:-1]
+    width, separator = max(map(len, columns)), ""
+    for block in blocks:
+        for row in zip(*block, strict=True):
+            named = zip(columns, row, strict=True)
+            yield separator + "".join(f"{n:<{width}}  {text}\n" for n, text in named if text)
+            separator = "\n"

@@ -1,16 +1,14 @@
-import os
 import runpy
 import shutil
 import signal
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
-
-SHARED = Path(os.environ.get("SCLDPC_SHARED", Path(__file__).resolve().parents[2] / "shared"))
 
 
 @pytest.fixture
@@ -22,11 +20,9 @@ def ctrl_c_heard():
 
 
 @pytest.fixture(scope="session")
-def authors_data():
-    """The folder with the simulations that the paper's authors published."""
-    if not (SHARED / "data").is_dir():
-        pytest.skip("the authors' simulation files are absent (set SCLDPC_SHARED)")
-    return SHARED / "data"
+def authors():
+    """A few figures of the paper's authors, by the names in tests/authors.py."""
+    return SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("authors.py"))))
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ from itertools import product
 from numeric.ensemble import Ensemble
 
 MAX_CASES = 10_000
+MAX_ROWS = 4_000_000
 _MAX_DIGITS = 100
 
 
@@ -76,3 +77,12 @@ def cases(
     for code, size in product(codes, windows):
         code.effective_window(size)
     return list(product(codes, windows))
+
+
+def check_rows(curves: int, eps: str | None, most: int = MAX_ROWS) -> None:
+    """Refuse more rows than memory holds: each curve has one for every ε."""
+    from scaling.erasure_rates import count_eps
+
+    rows = curves * (1 if eps is None else count_eps(eps))
+    if curves > 1 and rows > most:
+        raise ValueError(f"eps and the other lists must make at most {most} rows, got {rows}")

@@ -7,7 +7,16 @@ import typer
 
 import scaling
 from scaling.cli import options as o
-from scaling.cli.arguments import cases, integer_list, integers, reals, required, words
+from scaling.cli.arguments import (
+    MAX_ROWS,
+    cases,
+    check_rows,
+    integer_list,
+    integers,
+    reals,
+    required,
+    words,
+)
 from scaling.cli.output import output_to, say
 
 app = typer.Typer(
@@ -15,6 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
 )
+command = app.command(cls=o.JoiningCommand)
 
 
 def _print_version(asked: bool) -> None:
@@ -40,7 +50,7 @@ def scldpc(
     """
 
 
-@app.command()
+@command
 def predict(
     dv: o.Dv = None,
     dc: o.Dc = None,
@@ -73,16 +83,18 @@ def predict(
     given: dict[str, Any] = integers(digits=digits)
     given |= {"threshold": threshold, "gamma": gamma, "nu": nu, "theta": theta, "speed": speed}
     given |= {"alpha": alpha, "beta": beta, "noise": noise, "target": target}
+    wanted = cases(dv, dc, L, termination, required("N", N), window)
+    check_rows(len(wanted) * len(words(model)), eps, MAX_ROWS // (1 if digits is None else 40))
     show(
         [
             scaling.predict(code, eps, window=size, model=name, progress=True, **given)
-            for code, size in cases(dv, dc, L, termination, required("N", N), window)
+            for code, size in wanted
             for name in words(model)
         ]
     )
 
 
-@app.command()
+@command
 def simulate(
     dv: o.Dv = None,
     dc: o.Dc = None,
@@ -135,7 +147,7 @@ def simulate(
     return 0
 
 
-@app.command()
+@command
 def design(
     dv: o.Dv = None,
     dc: o.Dc = None,
@@ -158,7 +170,7 @@ def design(
     show([scaling.design(code, **given) for code, _ in cases(dv, dc, L, "terminated")])
 
 
-@app.command()
+@command
 def compare(
     file: o.File,
     dv: o.Dv = None,
@@ -188,7 +200,7 @@ def compare(
     show([scaling.compare(file, code, window=size, **given) for code, size in wanted])
 
 
-@app.command()
+@command
 def parameters(
     dv: o.Dv = None,
     dc: o.Dc = None,
@@ -202,10 +214,11 @@ def parameters(
     """Show the scaling parameters behind a prediction."""
     show = output_to(format, plot)
     wanted, eps = cases(dv, dc, L, termination), required("eps", eps)
+    check_rows(len(wanted), eps)
     show([scaling.parameters(code, eps, noise=noise, progress=True) for code, _ in wanted])
 
 
-@app.command()
+@command
 def threshold(
     dv: o.Dv = None,
     dc: o.Dc = None,
@@ -218,7 +231,7 @@ def threshold(
     show([scaling.threshold(code) for code, _ in cases(dv, dc, L, termination)])
 
 
-@app.command()
+@command
 def verify(latex: o.Latex = False, format: o.Format = "table") -> int:
     """Prove every formula with SymPy. Exits 1 if a proof fails."""
     show = output_to(format)
@@ -230,7 +243,7 @@ def verify(latex: o.Latex = False, format: o.Format = "table") -> int:
     return 0 if verification.ok else 1
 
 
-@app.command()
+@command
 def reproduce(out: o.Out = None, quick: o.Quick = False, format: o.Format = "table") -> None:
     """Redraw the paper's data figures, with the data beside each.
 

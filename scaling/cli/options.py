@@ -3,6 +3,26 @@
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
+
+_LIST_SHAPES = ("LIST", "RANGE")
+
+
+class JoiningCommand(TyperCommand):
+    """Lets every option that takes a list be repeated: `-N 500 -N 1000` is `-N 500,1000`."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        lists = [option for option in self.params if option.metavar in _LIST_SHAPES]
+        for option in lists:
+            option.multiple = True
+        every, *_ = self.make_parser(ctx).parse_args(list(args))
+        for option in lists:
+            option.multiple = False
+        rest = super().parse_args(ctx, args)
+        for name in (str(option.name) for option in lists):
+            if isinstance(every.get(name), list):
+                ctx.params[name] = ",".join(every[name])
+        return rest
 
 
 def _option(*names: str, shape: str, help: str) -> Any:

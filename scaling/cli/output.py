@@ -38,14 +38,15 @@ def output_to(
     """Check the output options before any work, and return the function that carries them out."""
     from numeric import checks
     from scaling.plot_file import plot_to
-    from scaling.tables import FORMATS, render
+    from scaling.tables import FORMATS, stream
 
     checks.choice("format", format, FORMATS)
     draw = plot_to(plot, checks.choice("plot-rate", rate, ("fer", "ber", "bler")), strict=True)
 
     def show(results: Sequence["Result"]) -> None:
         try:
-            print(render(results, format), flush=True)
+            for text in stream(results, format):
+                print(text, end="", flush=True)
             _warn_of_flags(results)
         finally:
             draw(results)  # also when `| head` has closed the pipe
@@ -56,7 +57,7 @@ def output_to(
 def _warn_of_flags(results: Sequence["Result"]) -> None:
     import numpy as np
 
-    cells = (np.ravel(result.columns().get("flags", "")).tolist() for result in results)
+    cells = (np.ravel(p.get("flags", "")).tolist() for result in results for p in result.pieces())
     texts = dict.fromkeys(text for column in cells for text in column if text)
     flags = dict.fromkeys(flag for text in texts for flag in text.split(";"))
     if flags:

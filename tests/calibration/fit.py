@@ -9,6 +9,7 @@ added, and leaves out the points that the model flags.
 import csv
 import math
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -42,19 +43,27 @@ def points():
         )
 
 
-def main():
+def fit():
+    """Least squares from (1, 1). `misses` holds each point's error in log FER."""
     kept = [p for p in points() if not doubts(predict(*p[:2], model="refined").flags)]
     errors = np.hypot([error for *_, error in kept], ADDED_ERROR)
 
     def misses(constants):
-        rate.RATE_FACTOR, rate.TILT_FACTOR = constants
-        return np.log([predict(code, eps, model="refined").fer / fer for code, eps, fer, _ in kept])
+        with patch.multiple(rate, RATE_FACTOR=constants[0], TILT_FACTOR=constants[1]):
+            return np.log([predict(c, eps, model="refined").fer / fer for c, eps, fer, _ in kept])
 
-    fit = least_squares(lambda constants: misses(constants) / errors, [1.0, 1.0], diff_step=1e-4)
-    spread = np.sqrt(np.diag(np.linalg.inv(fit.jac.T @ fit.jac)))
-    for name, value, error in zip(("RATE_FACTOR", "TILT_FACTOR"), fit.x, spread, strict=True):
+    found = least_squares(lambda constants: misses(constants) / errors, [1.0, 1.0], diff_step=1e-4)
+    found.misses = found.fun * errors
+    return found
+
+
+def main():
+    found = fit()
+    spread = np.sqrt(np.diag(np.linalg.inv(found.jac.T @ found.jac)))
+    for name, value, error in zip(("RATE_FACTOR", "TILT_FACTOR"), found.x, spread, strict=True):
         print(f"{name} = {value:.3f} ± {error:.3f}")
-    print(f"{len(kept)} points, χ² = {2 * fit.cost:.0f}, rms error {misses(fit.x).std():.1%}")
+    misses = found.misses
+    print(f"{misses.size} points, χ² = {2 * found.cost:.0f}, rms error {misses.std():.1%}")
 
 
 if __name__ == "__main__":

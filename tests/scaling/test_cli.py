@@ -203,3 +203,33 @@ def test_help_imports_nothing_heavy_and_says_that_iterations_are_unlimited():
     words = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "unlimited" in words
     assert not {"numpy", "sympy", "numba", "matplotlib", "rich"} & set(words)
+
+
+@pytest.mark.parametrize(
+    ("command", "repeated", "joined"),
+    [
+        (f"{PREDICT} {GIVEN}", "--eps 0.46 --eps 0.47:0.01:0.48", "--eps 0.46,0.47,0.48"),
+        (f"predict {CODE} --eps 0.46 {GIVEN}", "-N 500 -N 600,700", "-N 500,600,700"),
+        (f"{PREDICT} --eps 0.46", "-W 10 --window 20", "-W 10,20"),
+        (
+            f"{PREDICT} --eps 0.46",
+            "--model olmos-urbanke --model paper",
+            "--model olmos-urbanke,paper",
+        ),
+        ("threshold --dv 4 --dc 8", "-L 20 -L 30", "-L 20,30"),
+    ],
+)
+def test_a_repeated_list_option_is_joined(run, command, repeated, joined):
+    status, out, _ = run(f"{command} {repeated} --format csv")
+    assert (status, out) == run(f"{command} {joined} --format csv")[:2]
+    assert len(rows(out)) == joined.count(",") + 1
+
+
+@pytest.mark.parametrize(
+    "lists",
+    ["--eps 0:1e-6:0.6,0:1e-6:0.6", "--eps 0:1e-6:0.9 -N 2,3,4,5", "--eps 0:1e-6:0.9 --digits 5"],
+)
+def test_too_many_rows_are_refused_however_they_are_listed(run, lists):
+    status, out, (error,) = run(f"{PREDICT} {lists}")
+    assert (status, out) == (2, "")
+    assert "eps" in error

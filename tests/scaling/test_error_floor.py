@@ -83,12 +83,10 @@ def test_the_floor_matches_a_simulation_that_it_dominates(code, window, eps, fra
         assert getattr(law, f"floor_{kind}") == pytest.approx(paper, rel=0.3, abs=0)
 
 
-def test_the_floor_matches_the_authors_low_eps_rows(authors_data):
-    rows = np.genfromtxt(authors_data / "SC_LDPC_4_8_L50_M500_BP_Full_350it_BEC.dat", names=True)
-    rows = rows[rows["p"] < 0.461]
-    result = predict(Ensemble(4, 8, 50, 1000), rows["p"])
-    counted = (rows["frame_err"] - rows["frame_err_exp"]).sum()
-    expected = (result.raw_floor_fer * rows["f"]).sum()
+def test_the_floor_matches_the_authors_low_eps_rows(authors):
+    eps, frames, counted = np.transpose(authors.SIZE_TWO)
+    expected = (predict(Ensemble(4, 8, 50, 1000), eps).raw_floor_fer * frames).sum()
+    counted = counted.sum()
     assert counted > 100
     assert abs(counted - expected) < 2 * np.sqrt(expected)
 

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from numeric.covariance_evolution import covariance_evolution
+from numeric.errors import ConvergenceError
 from numeric.steady_state import steady_state
-from numeric.thresholds import eps_at, long_chain_threshold, wave_speed
-from scaling import Ensemble, predict
+from numeric.thresholds import eps_at, long_chain_threshold, maturity, wave_speed
+from scaling import Ensemble, predict, solved
 from scaling.interpolation import SmoothCurve, refine, smooth_nodes
 
 
@@ -77,3 +78,36 @@ def test_refining_finds_a_kink_and_spares_the_straight_parts():
     z = np.linspace(0, 1, 2001)
     assert np.abs(np.interp(z, nodes, values) - abs(z - 0.37)).max() < 0.004
     assert nodes.size < 25
+
+
+@pytest.fixture
+def near_threshold_unsolved(monkeypatch):
+    """Makes covariance evolution of (4, 8) fail above a z, as it does for large degrees."""
+    import numeric.covariance_evolution as solver
+
+    solve = solver.covariance_evolution
+
+    def above(highest):
+        def limited(dv, dc, eps):
+            if maturity(dv, dc, eps) > highest:
+                raise ConvergenceError(f"eps = {eps}")
+            return solve(dv, dc, eps)
+
+        monkeypatch.setattr(solver, "covariance_evolution", limited)
+        monkeypatch.setattr(solved, "stored", lambda name, solve: solve())
+        return solved.noise_table.__wrapped__(4, 8)
+
+    return above
+
+
+def test_noise_is_carried_on_to_nodes_that_cannot_be_solved(near_threshold_unsolved):
+    direct = solved.noise_table(4, 8)
+    carried = near_threshold_unsolved(0.95)
+    for name in ("nu", "theta", "theta0"):
+        assert carried[name] == pytest.approx(direct[name], rel=0.02)
+
+
+def test_a_table_that_cannot_be_solved_names_no_eps_of_its_own(near_threshold_unsolved):
+    with pytest.raises(ConvergenceError, match=r"\(4, 8\) cannot be solved") as caught:
+        near_threshold_unsolved(0.5)
+    assert "eps" not in str(caught.value)

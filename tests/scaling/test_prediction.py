@@ -33,15 +33,10 @@ def test_computed_parameters_give_the_reference_rates(code, eps, window, expecte
     assert (result.fer, result.ber, result.bler) == pytest.approx(expected, rel=0.05, abs=0)
 
 
-@pytest.mark.parametrize(
-    ("name", "N"), [("plr_sc_ldpc", 500), ("plr_sc_ldpc", 1000), ("plr_bler_sc_ldpc", 1000)]
-)
-def test_the_law_is_within_a_factor_1_6_of_the_authors_simulations(authors_data, name, N):
-    eps, errors, frames = np.loadtxt(authors_data / f"terminated_fer_{name}_4_8_50_{N}.dat").T[:3]
-    ratio = (predict(Ensemble(4, 8, 50, N), eps).fer * frames / np.maximum(errors, 1))[
-        errors >= 200
-    ]
-    assert ratio.size > 10
+@pytest.mark.parametrize("N", [500, 1000])
+def test_the_law_is_within_a_factor_1_6_of_the_authors_simulations(authors, N):
+    eps, errors, frames, _ = np.transpose(authors.FULL_BP[N])
+    ratio = predict(Ensemble(4, 8, 50, N), eps).fer * frames / errors
     assert 1 / 1.6 < ratio.min() <= ratio.max() < 1.6
 
 

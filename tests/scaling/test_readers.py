@@ -235,23 +235,28 @@ def test_own_output_carries_its_codes_in_every_format(read, tmp_path, format):
         assert read(content, code=None, raw=True)[0].values["fer"][1] == runs[0].raw_fer[1]
 
 
-@pytest.mark.parametrize(
-    ("name", "N", "column"),
-    [("fer_plr", 500, 5), ("fer_plr", 1000, 5), ("fer_plr_bler", 1000, 7)],
-)
-def test_the_authors_headerless_files_need_no_columns(authors_data, name, N, column):
-    file = authors_data / f"terminated_{name}_sc_ldpc_4_8_50_{N}.dat"
-    (points,) = read_points(file, Ensemble(4, 8, 50, N))
-    table = np.loadtxt(file)
-    assert points.values["fer"] == pytest.approx(table[:, column], rel=1e-5, abs=0)
-    assert points.values["ber"].tolist() == table[:, column + 1].tolist()
+@pytest.mark.parametrize("N", [500, 1000])
+def test_the_authors_headerless_files_need_no_columns(authors, read, N):
+    eps, errors, frames, bits = np.transpose(authors.FULL_BP[N])
+    sent = frames * 50 * N
+    table = np.transpose([eps, errors, frames, bits, sent, errors / frames, bits / sent])
+    text = "\n".join(" ".join(f"{cell:.12g}" for cell in row) for row in table)
+    (points,) = read(text, code=Ensemble(4, 8, 50, N))
+    assert points.values["fer"] == pytest.approx(errors / frames)
+    assert points.values["ber"] == pytest.approx(bits / sent)
+
+
+def test_the_authors_headerless_file_with_blocks_needs_no_columns(authors, read):
+    (points,) = read(authors.WITH_BLOCKS_TEXT)
+    rates = [points.values[rate][-1] for rate in ("fer", "ber", "bler")]
+    assert rates == pytest.approx([0.125, 0.0221911, 0.06534])
 
 
 @pytest.mark.parametrize(("raw", "column"), [(False, "FER_EXP"), (True, "FER")])
-def test_the_authors_expurgated_columns_are_the_default(authors_data, raw, column):
-    file = authors_data / "SC_LDPC_4_8_L50_M500_BP_Full_350it_BEC.dat"
-    (points,) = read_points(file, CODE, raw=raw)
-    expected = pd.read_csv(file, sep=" ")[column].to_numpy()
+def test_the_authors_expurgated_columns_are_the_default(authors, read, raw, column):
+    (points,) = read(authors.WITH_HEADER_TEXT, raw=raw)
+    header, *rows = map(str.split, authors.WITH_HEADER_TEXT.splitlines())
+    expected = [float(row[header.index(column)]) for row in rows]
     assert points.values["fer"] == pytest.approx(expected, rel=1e-5, abs=0)
 
 

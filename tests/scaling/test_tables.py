@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import math
+import tracemalloc
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -10,8 +11,9 @@ import mpmath
 import numpy as np
 import pytest
 
+from scaling import Ensemble, predict
 from scaling.result import Result
-from scaling.tables import render
+from scaling.tables import FORMATS, render, stream
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,11 @@ def curve(N=1000, W=None):
             "flags": np.array(["no-wave", "floor;deep", ""]),
         }
     )
+
+
+def given_law(eps, N):
+    given = {"threshold": 0.4977, "gamma": 2.1, "nu": 0.4, "theta": 1.5, "speed": 2.3}
+    return predict(Ensemble(4, 8, 50, N), eps, alpha=4.4, beta=20.3, **given)
 
 
 def strict_json(text):
@@ -97,3 +104,24 @@ def test_the_table_cuts_no_number_on_a_narrow_terminal(monkeypatch):
 def test_an_unknown_format_is_refused():
     with pytest.raises(ValueError, match=r"format must be one of .* got 'xml'"):
         render([curve()], "xml")
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_the_pieces_of_a_long_table_join_without_a_seam(format, monkeypatch):
+    results = [given_law(np.linspace(0.3, 0.5, 21).reshape(3, 7), 10**6), given_law(0.46, 500)]
+    whole = render(results, format)
+    monkeypatch.setattr("scaling.result._PIECE", 4)
+    assert render(results, format) == whole
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_writing_a_table_takes_no_more_memory_for_more_rows(format, monkeypatch):
+    monkeypatch.setattr("scaling.result._PIECE", 64)
+    peaks = []
+    for size in (128, 1024):
+        result = given_law(np.linspace(0.46, 0.47, size), 1000)
+        tracemalloc.start()
+        assert sum(part.count("\n") for part in stream([result], format)) > size
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 2 * peaks[0]

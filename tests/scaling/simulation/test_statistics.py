@@ -91,22 +91,13 @@ def test_rates_agree_with_the_yardstick(yardstick, dv, dc, L, N, eps, window):
     assert result.raw_fer_low - margin < raw / counts[0] < result.raw_fer_high + margin
 
 
-def test_rates_agree_with_counts_recorded_from_the_yardstick():
-    # peel 4 8 50 500 0.46 0 20000, so that one such check needs no file from outside the project.
-    result = simulate(Ensemble(4, 8, 50, 500), 0.46, seed=1, workers=1)
-    assert_agree(result, 20_000, 1635, 7_346_642, 43_642)
+@pytest.mark.parametrize("N", [500, 1000])
+def test_rates_agree_with_the_authors_simulations(authors, N):
+    eps, errors, frames, bits = authors.FULL_BP[N][2]
+    assert_agree(simulate(Ensemble(4, 8, 50, N), eps, seed=1, workers=1), frames, errors, bits)
 
 
-@pytest.mark.parametrize(
-    ("name", "N", "eps"),
-    [
-        ("terminated_fer_plr_sc_ldpc_4_8_50_500.dat", 500, 0.457),
-        ("terminated_fer_plr_sc_ldpc_4_8_50_1000.dat", 1000, 0.469),
-        ("terminated_fer_plr_bler_sc_ldpc_4_8_50_1000.dat", 1000, 0.472),
-    ],
-)
-def test_rates_agree_with_the_authors_simulations(authors_data, name, N, eps):
-    table = np.loadtxt(authors_data / name)
-    (row,) = table[np.isclose(table[:, 0], eps)]
-    errors = row[[1, 3, 5] if "bler" in name else [1, 3]]
-    assert_agree(simulate(Ensemble(4, 8, 50, N), eps, seed=1, workers=1), row[2], *errors)
+def test_block_errors_agree_with_the_authors_simulation(authors):
+    eps, errors, frames, bits, blocks = authors.WITH_BLOCKS
+    result = simulate(Ensemble(4, 8, 50, 1000), eps, seed=1, workers=1)
+    assert_agree(result, frames, errors, bits, blocks)
