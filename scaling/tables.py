@@ -76,7 +76,8 @@ def _blocks(
 def _cells(
     piece: dict[str, Any], name: str, rows: int, digits: int | None, write: _Writer
 ) -> list[str]:
-    values, logs = (piece.get(key) for key in (name, f"log10_{name}"))
+    values: Any = piece.get(name)
+    logs: Any = piece.get(f"log10_{name}")
     if np.ndim(values) == np.ndim(logs) == 0:
         return [write(name, _plain(values, 1)[0], _plain(logs, 1)[0], digits)] * rows
     if write is not _brief and getattr(values, "dtype", None) == np.float64:
