@@ -109,6 +109,13 @@ class CoupledCode(Code):
         return self.coupling.memory
 
     @property
+    def degrees(self) -> tuple[int, int]:
+        """(dv, dc), for work that is known only for the semi-structured ensemble."""
+        if self.coupling.degrees is None:
+            raise ValueError("code must be an Ensemble for this, which a protograph does not have")
+        return self.coupling.degrees
+
+    @property
     def block_step(self) -> int:
         """A graph exists when N is a multiple of this."""
         return self.coupling.block_step

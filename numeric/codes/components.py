@@ -103,7 +103,8 @@ def _parse(text: str) -> list[list[list[float]]]:
 
 
 def _cells(line: str) -> list[str]:
-    return re.sub(r"[,\[\]{}]", " ", line).split()
+    # The `dat` format writes a space within a cell as an underscore.
+    return re.sub(r"[,\[\]{}_]", " ", line).split()
 
 
 def _numbers(line: str) -> list[float]:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Coupling:
             tuple(CheckType(share, own) for own in checks),
         )
 
-    @property
+    @cached_property
     def memory(self) -> int:
         """w: a bit at position i has its checks at the positions i … i + w."""
         return max(shift for bit in self.bits for _, shift in bit.edges)
@@ -104,7 +105,7 @@ class Coupling:
         shares = [bit.share for bit in self.bits] + [check.share for check in self.checks]
         return math.lcm(*(share.denominator for share in shares))
 
-    @property
+    @cached_property
     def degrees(self) -> tuple[int, int] | None:
         """(dv, dc) if this is the semi-structured ensemble, which has fast paths of its own."""
         dv, dc = len(self.bits[0].edges), self.checks[0].degree

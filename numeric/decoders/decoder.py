@@ -1,7 +1,8 @@
 """A decoder as one value: its window, the window's shape, and its limits on iterations."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from numeric import checks
 from numeric.codes.code import Code
@@ -86,3 +87,24 @@ class Decoder:
 
 
 FULL_BP = Decoder()
+
+Decoders = Decoder | tuple[Decoder, ...]
+"""One decoder, or one for each of a list of limits on iterations."""
+
+
+def checked_decoders(
+    code: Code,
+    window: int | None,
+    iterations: int | Iterable[int] | None,
+    first_iterations: int | None,
+    window_shape: str | None,
+) -> Decoders:
+    """As `Decoder.checked`, where `iterations` may be a list."""
+    listed = isinstance(iterations, Iterable) and getattr(iterations, "ndim", 1) > 0
+    limits: Any = iterations if listed and not isinstance(iterations, str) else None
+    if limits is None:
+        return Decoder.checked(code, window, cast(int, iterations), first_iterations, window_shape)
+    each = tuple(Decoder.checked(code, window, k, first_iterations, window_shape) for k in limits)
+    if not each:
+        raise ValueError("iterations must hold at least one limit, got an empty list")
+    return each

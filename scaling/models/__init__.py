@@ -1,26 +1,39 @@
-"""A model is a module whose `inputs(request)` turns an ensemble and ε into the laws' inputs."""
+"""The models by name. Each is a module with a `MODEL`, imported when it is first asked for."""
 
 from importlib import import_module
-from types import ModuleType
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from scaling.models.contract import Inputs, Request
+from numeric import checks
+from numeric.codes.code import CoupledCode
+from numeric.decoders.decoder import Decoder
+from scaling.models.contract import Model
 
 MODELS = {"paper": "paper", "olmos-urbanke": "olmos_urbanke", "refined": "refined"}
-_CHUNK = 16384
+"""Each name with its module. The default for a case is the first one here that covers it."""
 
 
-def model_inputs(request: "Request") -> "Inputs":
-    """Ask the request's model for the laws' inputs."""
-    inputs: Inputs = _module(request).inputs(request)
-    return inputs
+def model_named(name: str) -> Model:
+    """The model of this name, or an error that lists the names."""
+    module = MODELS[checks.choice("model", name, MODELS)]
+    model: Model = import_module(f"{__name__}.{module}").MODEL
+    return model
 
 
-def chunk_size(request: "Request") -> int:
-    """How many ε the model can take at once and stay within the processor's cache."""
-    return int(getattr(_module(request), "CHUNK", _CHUNK))
+def model_for(name: str | None, code: CoupledCode, decoder: Decoder) -> Model:
+    """The named model, or with None the default one. Refuses a case that it has no law for."""
+    for model in map(model_named, MODELS if name is None else [name]):
+        lacking = model.lacks(code, decoder)
+        if lacking is None:
+            return model
+    others = [f"model {other.name}" for other in models_covering(code, decoder)]
+    raise ValueError(
+        f"model {model.name} has no law for {lacking}; use {' or '.join(others) or 'simulate'}"
+    )
 
 
-def _module(request: "Request") -> ModuleType:
-    return import_module(f"{__name__}.{MODELS[request.model]}")
+def models_covering(code: CoupledCode, decoder: Decoder) -> list[Model]:
+    """The models worth setting side by side for this case."""
+    return [
+        model
+        for model in map(model_named, MODELS)
+        if model.lacks(code, decoder) is None and model.compared(code)
+    ]

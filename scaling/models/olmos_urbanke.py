@@ -4,9 +4,16 @@ from fractions import Fraction
 from typing import Any
 
 from derivations import laws
+from numeric.codes.code import CoupledCode
+from numeric.decoders.decoder import Decoder
 from scaling.models import paper
-from scaling.models.contract import Inputs, Request, Stretch
+from scaling.models.contract import Inputs, Model, Request, Stretch
 from scaling.models.solved import noise_source, solved_wave, solver_noise
+
+
+def lacks(code: CoupledCode, decoder: Decoder) -> str | None:
+    """It is a law of full BP alone."""
+    return paper.lacks(code, decoder) if decoder.window is None else "a window"
 
 
 def inputs(request: Request) -> Inputs:
@@ -22,7 +29,7 @@ def inputs(request: Request) -> Inputs:
         from scaling.waves import whole_chain
 
         wave = solved_wave(request)
-        alpha, gamma, nu, theta = whole_chain(code.dv, code.dc, solver_noise(request))
+        alpha, gamma, nu, theta = whole_chain(*code.degrees, solver_noise(request))
         values |= {"threshold": wave.threshold, "gamma": gamma, "nu": nu, "theta": theta}
         values |= {"alpha": Fraction(str(alpha)) * code.L, "speed": wave.speed}
         # This law's bounds on α and β hide a short steady state, so ask mean evolution.
@@ -35,10 +42,15 @@ def inputs(request: Request) -> Inputs:
     chain = Stretch(laws.one_process, code.L, u, *rest)
     crossed = chain.positions_crossed()
     return Inputs(
-        (chain,),
+        chain,
         parameters=values,
         noise=noise_source(request),
         flags={"short-chain": too_short | (crossed < paper.SHORTEST_STEADY_STATE)},
         undefined=crossed <= 0,
         rate_flags=paper.deep_flag,
     )
+
+
+MODEL = Model(
+    "olmos-urbanke", inputs, lacks, compared=lambda code: code.termination == "terminated"
+)

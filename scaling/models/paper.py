@@ -7,7 +7,9 @@ import numpy as np
 
 from derivations import laws
 from derivations.formula import Formula
-from scaling.models.contract import PARAMETERS, Inputs, Request, Stretch
+from numeric.codes.code import CoupledCode
+from numeric.decoders.decoder import Decoder
+from scaling.models.contract import PARAMETERS, Inputs, Law, Model, Request, Stretch, WindowPhases
 from scaling.models.solved import noise_source, solved_wave
 
 SHORTEST_STEADY_STATE = 8
@@ -15,9 +17,23 @@ SMALLEST_WINDOW = 10
 DEEP_BELOW_LOG10_FER = -5.0
 
 
+def lacks(code: CoupledCode, decoder: Decoder) -> str | None:
+    """What this case has that the paper does not treat."""
+    beyond = {
+        "a protograph": code.coupling.degrees is None,
+        "doping": bool(code.pattern),
+        "limited iterations": decoder.limited,
+        "a square window": decoder.square,
+        "a window on an unterminated chain": (
+            decoder.window is not None and code.termination == "unterminated"
+        ),
+    }
+    return next((name for name, found in beyond.items() if found), None)
+
+
 def inputs(request: Request) -> Inputs:
     """One wave's γ, ν and θ throughout, and each stretch's own steady state."""
-    code, W, given = request.code, request.window, request.overrides
+    code, W, given = request.code, request.decoder.window, request.overrides
     terminated = code.termination == "terminated"
     needed = [name for name in PARAMETERS if terminated or name != "beta"]
     wave = None if all(name in given for name in needed) else solved_wave(request)
@@ -36,17 +52,17 @@ def inputs(request: Request) -> Inputs:
         alpha, beta = given.get("alpha", alpha), given.get("beta", beta)
         return Stretch(law, length, u, values["theta"], alpha, beta, values["speed"])
 
-    whole = stretch(laws.two_waves if terminated else laws.one_wave, code.L)
-    stretches: tuple[Stretch, ...] = (whole,)
+    first = whole = stretch(laws.two_waves if terminated else laws.one_wave, code.L)
+    law: Law = whole
     if W is not None:
         last = min(W, code.L)
-        sliding = stretch(laws.one_wave, max(code.L - W, 1))
-        stretches = (sliding, stretch(laws.two_waves, last), stretch(laws.one_wave, last))
-    crossed = stretches[0].positions_crossed() * (W is None or code.L > W)
+        first = stretch(laws.one_wave, max(code.L - W, 1))
+        law = WindowPhases(first, stretch(laws.two_waves, last), stretch(laws.one_wave, last))
+    crossed = first.positions_crossed() * (W is None or code.L > W)
     noise = noise_source(request)
     return Inputs(
-        stretches,
-        parameters=values | {"alpha": stretches[0].alpha, "beta": stretches[0].beta},
+        law,
+        parameters=values | {"alpha": first.alpha, "beta": first.beta},
         noise=noise,
         flags={
             "short-chain": crossed < SHORTEST_STEADY_STATE,
@@ -62,3 +78,6 @@ def inputs(request: Request) -> Inputs:
 def deep_flag(log10_fer: Any) -> Mapping[str, Any]:
     """Marks the rates at which a Gaussian tail is known to mislead; docs/trust.md measures it."""
     return {"deep": np.less(log10_fer, DEEP_BELOW_LOG10_FER)}
+
+
+MODEL = Model("paper", inputs, lacks)

@@ -20,7 +20,7 @@ def noise_source(request: Request) -> str:
 def solver_noise(request: Request) -> str:
     from scaling.waves import default_noise
 
-    return request.noise or default_noise(request.code.dv, request.code.dc)
+    return request.noise or default_noise(*request.code.degrees)
 
 
 def solved_wave(request: Request) -> "Wave":
@@ -28,6 +28,6 @@ def solved_wave(request: Request) -> "Wave":
     from numeric.thresholds import long_chain_threshold
     from scaling.waves import wave
 
-    dv, dc = request.code.dv, request.code.dc
+    dv, dc = request.code.degrees
     eps = np.minimum(request.eps, np.nextafter(long_chain_threshold(dv, dc), 0))
     return wave(dv, dc, eps, solver_noise(request), progress=request.progress)

@@ -11,7 +11,8 @@ import numpy as np
 
 from derivations import laws
 from derivations.formula import Formula
-from scaling.models.contract import Inputs, Request, Stretch
+from scaling.models import paper
+from scaling.models.contract import Inputs, Law, Model, Request, Stretch, WindowPhases
 from scaling.models.refined.lengths import Lengths, Run
 from scaling.models.refined.rate import Rate
 from scaling.models.refined.reach import flags
@@ -20,15 +21,12 @@ from scaling.models.solved import solved_wave
 from scaling.stalls import stall
 from scaling.waves import weakest
 
-CHUNK = 2048
-"""Fewer than the other models take, since each ε has whole profiles."""
-
 
 def inputs(request: Request) -> Inputs:
     """u = √(2N·I), the θ that counts at that barrier, and lengths from the cost of each place."""
     _refuse_other_parameters(request)
-    code, W, L = request.code, request.window, request.code.L
-    dv, dc, N = code.dv, code.dc, code.block_length()
+    code, W, L = request.code, request.decoder.window, request.code.L
+    (dv, dc), N = code.degrees, code.block_length()
     wave = solved_wave(replace(request, noise="covariance"))
     costs = stall(dv, dc, wave.eps, weakest(dv, dc), request.progress)
     rate = Rate.of(wave, costs, N)
@@ -47,7 +45,7 @@ def inputs(request: Request) -> Inputs:
     else:
         run = lengths.two_waves(L)
         whole = stretch(laws.two_waves, run, 2)
-    stretches: tuple[Stretch, ...] = (whole,)
+    law: Law = whole
     remnants, barrier_left = None, np.ones(wave.eps.shape)
     if W is not None:
         slide, half = sliding(code, W, rate, costs, lengths), Fraction(L, 2)
@@ -57,7 +55,7 @@ def inputs(request: Request) -> Inputs:
         other = lengths.one_wave(L - slide.stuck_to, L - slide.stuck_to)
         barrier_left = slide.u / rate.u
         lowered = request.barrier(wave.threshold, wave.gamma * barrier_left, nu)
-        stretches = (
+        law = WindowPhases(
             replace(stretch(laws.one_process, first, 2, half), u=lowered, theta=slide.theta),
             stretch(laws.two_waves, last, 2, half),
             stretch(laws.one_process, other, 0, half),
@@ -69,20 +67,27 @@ def inputs(request: Request) -> Inputs:
     values |= {"theta": rate.theta, "speed": wave.speed}
     values |= {"alpha": alpha, "beta": alpha + run.length / wave.speed}
     return Inputs(
-        stretches,
+        law,
         parameters=values,
         noise="covariance",
         flags=flags(request, wave, run, barrier_left),
         full_bp=None if W is None else whole,
         remnants=remnants,
+        # A wall's tail is counted whole, even where an early stall puts part of it off the chain.
+        shares_capped=True,
     )
 
 
 def _refuse_other_parameters(request: Request) -> None:
-    for name, value in request.overrides.items():
+    if request.overrides:
+        name, value = next(iter(request.overrides.items()))
         raise ValueError(
             f"{name} must not be given with model refined, which solves all its own inputs, "
             f"got {float(value):g}"
         )
     if request.noise not in (None, "covariance"):
         raise ValueError(f"noise must be covariance with model refined, got {request.noise!r}")
+
+
+# Fewer ε at once than the other models take, since each has whole profiles.
+MODEL = Model("refined", inputs, paper.lacks, chunk=2048)

@@ -28,14 +28,14 @@ _LEAST_BARRIER_LEFT = (0.73, 0.95)
 
 def flags(request: Request, wave: Wave, run: Run, barrier_left: Array) -> dict[str, Any]:
     """`barrier_left` is u while the window slides over u under full BP."""
-    code, W, N = request.code, request.window, request.code.block_length()
+    code, W, N = request.code, request.decoder.window, request.code.block_length()
     has_wave = ~np.isnan(wave.gamma) & (request.eps < wave.threshold)
     if code.termination == "unterminated":
         needed = _CLEAR_WITH_NO_END
     else:
         in_view = min(code.L, W or code.L)
         needed = _CLEAR_AT_ONE_POSITION + _DEVIATIONS_PER_E_FOLD * math.log(in_view)
-    unaided = clearance(code.dv, code.dc, N, wave.eps) < needed
+    unaided = clearance(*code.degrees, N, wave.eps) < needed
     raised = {
         "short-chain": run.length < SHORTEST_RUN,
         "weak-wave": (wave.weak | unaided) & has_wave,
@@ -44,6 +44,6 @@ def flags(request: Request, wave: Wave, run: Run, barrier_left: Array) -> dict[s
         cramped = has_wave & (barrier_left < _LEAST_BARRIER_LEFT[N > _LONG_BLOCK])
         # With no wave the law has nothing to say of a small window's own losses.
         unknown = np.isnan(wave.gamma) & (W < SMALLEST_WINDOW)
-        raised["small-window"] = cramped | unknown | (code.dv + 2 > W)
+        raised["small-window"] = cramped | unknown | (code.memory + 3 > W)
         raised["short-chain"] = raised["short-chain"] | (0 <= code.L - W < FEWEST_SLIDES)
     return raised
