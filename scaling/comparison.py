@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from numeric import checks
 from numeric.ensemble import Ensemble, check_code
-from scaling.models import MODELS
+from scaling.models import MODELS, models_covering
 from scaling.plot_file import PlotPath, plot_to
 from scaling.prediction import predict
 from scaling.prediction_result import KINDS, Prediction
 from scaling.readers.points import Points, read_points
-from scaling.result import Result, code_columns
+from scaling.result import Result, with_settings
+from scaling.settings import SETTINGS
 
 _CURVE_POINTS = 200
 _CURVE_MARGIN = 0.002
@@ -53,8 +54,7 @@ class Comparison(Result):
         simulated = ["simulated_fer"]
         if np.isfinite(self.simulated_fer_high).any():
             simulated += ["simulated_fer_low", "simulated_fer_high"]
-        settings = ("dv", "dc", "L", "N", "W", "termination")
-        return (*settings, "eps", "model", *simulated, *predicted, "ratio", "flags")
+        return (*SETTINGS, "eps", "model", *simulated, *predicted, "ratio", "flags")
 
 
 def compare(
@@ -88,7 +88,7 @@ def compare(
     for points in groups:
         eps = points.values["eps"]
         span = np.linspace(eps[0] - _CURVE_MARGIN, eps[-1] + _CURVE_MARGIN, _CURVE_POINTS)
-        for name in asked or _models_for(points):
+        for name in asked or [model.name for model in models_covering(points.code, points.decoder)]:
             options: dict[str, Any] = {"window": points.window, "model": name, "progress": progress}
             blocks.append(_rows(points, predict(points.code, eps, **options)))
             curves.append((predict(points.code, span.clip(0, 1), **options), points.prefix))
@@ -103,15 +103,9 @@ def _model_names(model: object) -> list[str]:
     return list(dict.fromkeys(checks.choice("model", name, MODELS) for name in names))
 
 
-def _models_for(points: Points) -> list[str]:
-    whole_chain = points.window is None and points.code.termination == "terminated"
-    return [name for name in MODELS if whole_chain or name != "olmos-urbanke"]
-
-
 def _rows(points: Points, law: Prediction) -> dict[str, NDArray[Any]]:
     values, prefix = points.values, points.prefix
-    rows = code_columns(points.code, points.window)
-    rows |= {"eps": values["eps"], "model": law.model, "counted": points.counted}
+    rows: dict[str, Any] = {"eps": values["eps"], "model": law.model, "counted": points.counted}
     logs = {}
     for kind in KINDS:
         simulated = values[kind]
@@ -120,5 +114,5 @@ def _rows(points: Points, law: Prediction) -> dict[str, NDArray[Any]]:
             rows[name], logs[f"log10_{name}"] = getattr(law, name), getattr(law, f"log10_{name}")
         ratio = getattr(law, prefix + kind) / np.where(simulated > 0, simulated, np.nan)
         rows["ratio" if kind == "fer" else f"{kind}_ratio"] = ratio
-    rows |= {"flags": law.flags, **logs}
+    rows = with_settings(rows | {"flags": law.flags, **logs}, points.code, points.decoder)
     return {name: np.broadcast_to(column, values["eps"].shape) for name, column in rows.items()}

@@ -8,13 +8,20 @@ from numbers import Rational, Real
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from derivations.formatting import Exact
 
 MAX_POINTS = 10**7
 MAX_RANGE_POINTS = 10**6
 _MAX_EXPONENT = 5000
+
+
+Number = float | str | Fraction | Decimal
+"""A number, or its decimal text, which `digits` takes as exact."""
+
+ErasureRates = Number | ArrayLike
+"""One ε, an array of them, or text as on the command line: "0.45,0.47" or "0.45:0.005:0.48"."""
 
 
 def exact_number(name: str, value: Any) -> Fraction:

@@ -9,13 +9,13 @@ from derivations import stopping_sets
 from derivations.digits import Digits, working_digits
 from derivations.formula import Arithmetic
 from derivations.scaled import Scaled
-from numeric.ensemble import Ensemble
+from numeric.codes.code import CoupledCode
 
 _FLOAT_DIGITS = 25
 _SMALLEST_PLAIN = 1e-60
 
 
-def floor_rates(code: Ensemble, epsilon: Any, arithmetic: Arithmetic) -> list[Any]:
+def floor_rates(code: CoupledCode, epsilon: Any, arithmetic: Arithmetic) -> list[Any]:
     """FER, BER and BLER without the size-2 stopping sets, then the three with them."""
     if isinstance(arithmetic, Digits):
         weights = sets_touching(code, arithmetic.context.dps)
@@ -27,16 +27,16 @@ def floor_rates(code: Ensemble, epsilon: Any, arithmetic: Arithmetic) -> list[An
 
 
 @lru_cache(maxsize=256)
-def sets_touching(code: Ensemble, digits: int) -> list[tuple[Any, ...]]:
+def sets_touching(code: CoupledCode, digits: int) -> list[tuple[Any, ...]]:
     """The expected stopping sets of sizes 2, 3 and 4 that touch a frame, a bit and a block."""
     with working_digits(digits) as arithmetic:
         return _sum_along_chain(code, arithmetic)
 
 
-def _sum_along_chain(code: Ensemble, arithmetic: Digits) -> list[tuple[Any, ...]]:
-    dv, L, N = code.dv, code.L, code.block_length()
+def _sum_along_chain(code: CoupledCode, arithmetic: Digits) -> list[tuple[Any, ...]]:
+    (dv, dc), L, N = code.degrees, code.L, code.block_length()
     # A prediction takes any N, even one too small to fill a check.
-    p2, p3, p4, p22 = arithmetic.evaluate(stopping_sets.socket_odds, max(N * dv, code.dc), code.dc)
+    p2, p3, p4, p22 = arithmetic.evaluate(stopping_sets.socket_odds, max(N * dv, dc), dc)
     two, three, four = arithmetic.evaluate(
         stopping_sets.sets_in_one_position, N, dv, p2, p3, p4, p22
     )
@@ -56,7 +56,7 @@ def _sum_along_chain(code: Ensemble, arithmetic: Digits) -> list[tuple[Any, ...]
 
 
 @lru_cache(maxsize=256)
-def _float_weights(code: Ensemble) -> list[tuple[Any, ...]]:
+def _float_weights(code: CoupledCode) -> list[tuple[Any, ...]]:
     """For a large dv the counts are far below the smallest float, so mpmath finds them."""
     with working_digits(_FLOAT_DIGITS) as arithmetic:
         context = arithmetic.context

@@ -9,7 +9,8 @@ from numeric import checks
 from numeric.ensemble import Ensemble, check_code
 from numeric.mean_evolution import Array, Chain, decode
 from scaling.erasure_rates import float_eps
-from scaling.result import Result
+from scaling.result import Result, with_settings
+from scaling.settings import LEADING_FOR_ANY_N
 
 _MAX_L = 1000
 
@@ -24,8 +25,8 @@ class MeanTrajectory(Result):
     r1: Array = field(repr=False)
 
     def columns(self) -> dict[str, Any]:
-        chain = {name: getattr(self.code, name) for name in ("dv", "dc", "L", "termination")}
-        return chain | {"eps": self.eps, "tau": self.tau, "r1": self.r1}
+        own = {"eps": self.eps, "tau": self.tau, "r1": self.r1}
+        return with_settings(own, self.code, leading=LEADING_FOR_ANY_N)
 
 
 def mean_trajectory(code: Ensemble, eps: Any) -> MeanTrajectory:

@@ -13,7 +13,8 @@ from scaling.flags import flag_words
 from scaling.interpolation import Array
 from scaling.models.paper import SHORTEST_STEADY_STATE
 from scaling.plot_file import PlotPath, plot_to
-from scaling.result import Result
+from scaling.result import Result, with_settings
+from scaling.settings import LEADING_FOR_ANY_N
 from scaling.stalls import exponent
 from scaling.waves import check_noise, wave
 
@@ -42,8 +43,8 @@ class Parameters(Result):
     flags: Any
 
     def columns(self) -> dict[str, Any]:
-        chain = {name: getattr(self.code, name) for name in ("dv", "dc", "L", "termination")}
-        return chain | {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+        own = {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+        return with_settings(own, self.code, leading=LEADING_FOR_ANY_N)
 
 
 def parameters(

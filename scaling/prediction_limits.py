@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from derivations import scaled
 from derivations.floats import FLOATS
-from numeric.ensemble import Ensemble
+from numeric.codes.code import CoupledCode
 from numeric.thresholds import bulk_message, uncoupled_threshold
-from scaling.models import model_inputs
 from scaling.models.contract import Request
 from scaling.waterfall import Waterfall
 
@@ -19,9 +18,9 @@ _PROBES = 24
 _TABLE_NODES = 1024
 
 
-def stuck_share(code: Ensemble, eps: NDArray[np.float64]) -> NDArray[np.float64]:
+def stuck_share(code: CoupledCode, eps: NDArray[np.float64]) -> NDArray[np.float64]:
     """The BER of a long chain whose waves never start: that of the uncoupled ensemble."""
-    return np.asarray(eps * np.interp(eps, *_stuck_fractions(code.dv, code.dc)))
+    return np.asarray(eps * np.interp(eps, *_stuck_fractions(*code.degrees)))
 
 
 @cache
@@ -37,11 +36,11 @@ def waterfall_ceiling(request: Request, threshold: Any) -> list[NDArray[np.float
     The logarithm of a waterfall is concave in ε, so the line through its lowest two trusted
     points lies above it further down.
     """
-    lowest = uncoupled_threshold(request.code.dv, request.code.dc)
+    lowest = uncoupled_threshold(*request.code.degrees)
     eps = np.linspace(lowest, float(threshold), _PROBES + 2)[1:-1]
     probe = replace(request, eps=eps, exact_eps=None, arithmetic=FLOATS)
-    inputs = model_inputs(probe)
-    logs = [scaled.log10(rate) for rate in Waterfall(probe, inputs).rates()]
+    inputs = probe.model.inputs(probe)
+    logs = [scaled.log10(rate) for rate in inputs.law.rates(Waterfall(probe))]
     doubtful = np.logical_or(inputs.undefined, inputs.flags.get("short-chain", False))
     trusted = np.flatnonzero(np.isfinite(logs[0]) & ~doubtful & (eps > lowest))
     if trusted.size < 2:

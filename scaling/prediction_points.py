@@ -15,7 +15,6 @@ from derivations.floats import FLOATS
 from numeric.thresholds import uncoupled_threshold
 from scaling.error_floor import floor_rates
 from scaling.flags import flag_words
-from scaling.models import chunk_size, model_inputs
 from scaling.models.contract import PARAMETERS, Inputs, Request
 from scaling.prediction_limits import stuck_share, waterfall_ceiling
 from scaling.prediction_result import KINDS, RATES
@@ -40,9 +39,21 @@ class Points:
             return self.logs[rate] if rate in self.logs else np.log10(self.columns[rate])
 
 
+def joined(curves: list[Points]) -> Points:
+    """The curves one after another."""
+    if len(curves) == 1:
+        return curves[0]
+    logged = {name for curve in curves for name in curve.logs}
+    return Points(
+        {name: np.concatenate([c.columns[name] for c in curves]) for name in curves[0].columns},
+        {name: np.concatenate([c.log10(name) for c in curves]) for name in logged},
+        curves[0].noise,
+    )
+
+
 def in_floats(request: Request) -> Points:
     """Evaluate the request on its array of ε."""
-    size, chunk = request.eps.size, chunk_size(request)
+    size, chunk = request.eps.size, request.model.chunk
     columns = {name: np.empty(size) for name in (*RATES, *PARAMETERS)}
     columns["flags"] = np.empty(size, dtype=object)
     underflows: dict[str, list[tuple[slice, Any]]] = {}
@@ -97,9 +108,9 @@ def _guard_digits(request: Request, eps: Fraction) -> int:
 
 def _evaluate(request: Request) -> tuple[list[Any], NDArray[np.object_], Inputs]:
     """The rates in the order of `RATES`, the flags, and the model's inputs."""
-    code, inputs = request.code, model_inputs(request)
+    code, inputs = request.code, request.model.inputs(request)
     above = np.atleast_1d(request.gap(inputs.parameters["threshold"]) <= 0)
-    no_wave = (request.eps <= uncoupled_threshold(code.dv, code.dc)) & ~above
+    no_wave = (request.eps <= uncoupled_threshold(*code.degrees)) & ~above
     unknown = (no_wave | inputs.undefined) & ~above
 
     waterfall, flags = _waterfall(request, inputs, ~(above | unknown))
@@ -136,19 +147,18 @@ def _waterfall(request: Request, inputs: Inputs, valid: Any) -> tuple[list[Any],
     """The three rates, NaN where they are not `valid`, and the flags that their values raise."""
     if not valid.any():
         return [request.arithmetic.number(math.nan)] * len(KINDS), {}
-    waterfall = Waterfall(request, inputs)
-    rates = [_where(request, ~valid, math.nan, rate) for rate in waterfall.rates()]
+    waterfall = Waterfall(request)
+    rates = [_where(request, ~valid, math.nan, rate) for rate in inputs.law.rates(waterfall)]
     negative = [np.asarray(scaled.parts(rate)[0] < 0) for rate in rates]
     rates = [_where(request, bad, math.nan, x) for bad, x in zip(negative, rates, strict=True)]
     fer, ber, bler = (_log10(request, rate) for rate in rates)
     flags = {"inconsistent": negative[1] | negative[2] | (ber > bler)}
     if inputs.full_bp is not None:
-        full = waterfall.of(inputs.full_bp)[0]
+        full = inputs.full_bp.rates(waterfall)[0]
         shortfall = _log10(request, full) - fer
         flags["beats-full-bp"] = shortfall > _ROUNDING * (1 - fer)
         rates[0] = _where(request, (shortfall >= 0) & ~flags["beats-full-bp"], full, rates[0])
-    if inputs.stretches[0].start is not None:
-        # A wall's tail is counted whole, even where an early stall puts part of it off the chain.
+    if inputs.shares_capped:
         for k, share in ((1, ber), (2, bler)):
             rates[k] = _where(request, np.asarray(share > fer), rates[0], rates[k])
     extra: Mapping[str, Any] = inputs.rate_flags(fer) if inputs.rate_flags else {}

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from numeric.ensemble import Ensemble
-from scaling.result import Result, code_columns, in_pieces
+from numeric.codes.code import CoupledCode
+from numeric.decoders.decoder import Decoder, Decoders
+from scaling.result import DecodingResult, in_pieces
+from scaling.settings import SETTINGS
 
 KINDS = ("fer", "ber", "bler")
 RATES = tuple(
@@ -18,7 +20,7 @@ RATES = tuple(
 
 
 @dataclass(frozen=True, eq=False)
-class Prediction(Result):
+class Prediction(DecodingResult):
     """Predicted error rates, and the parameters behind them, with the shape of `eps`.
 
     `fer`, `ber` and `bler` are the waterfall: failures on large stopping sets. `floor_` rates
@@ -27,8 +29,8 @@ class Prediction(Result):
     stays right where the rate underflows. Under a window, α and β are the sliding phase's.
     """
 
-    code: Ensemble
-    window: int | None
+    code: CoupledCode
+    decoder: Decoders
     model: str
     noise: str
     digits: int | None
@@ -78,9 +80,12 @@ class Prediction(Result):
         names = ["eps", "model", "noise", *RATES, "flags"]
         names += ["threshold", "gamma", "nu", "theta", "alpha", "beta", "speed"]
         names += [f"log10_{rate}" for rate in RATES]
-        return code_columns(self.code, self.window) | {name: getattr(self, name) for name in names}
+        return self.named({name: getattr(self, name) for name in names})
 
     def pieces(self) -> Iterator[dict[str, Any]]:
+        if not isinstance(self.decoder, Decoder):
+            yield from super().pieces()
+            return
         # The logarithms are taken piece by piece; whole, they would nearly double the memory.
         stored = {f.name: getattr(self, f.name) for f in fields(self)}
         arrays = {name: value for name, value in stored.items() if isinstance(value, np.ndarray)}
@@ -90,4 +95,4 @@ class Prediction(Result):
 
     def headline(self) -> tuple[str, ...]:
         rates = (*KINDS, "floor_fer", "raw_floor_fer", "total_fer")
-        return (*code_columns(self.code, self.window), "model", "noise", "eps", *rates, "flags")
+        return (*SETTINGS, "model", "noise", "eps", *rates, "flags")

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from numeric.ensemble import Ensemble
+from numeric.codes.code import Code
+from numeric.decoders.decoder import FULL_BP, Decoder, Decoders
+from scaling.settings import LEADING, SETTINGS
 from scaling.tables import render
 
 _PIECE = 4096
@@ -20,8 +22,10 @@ class Result:
         raise NotImplementedError
 
     def headline(self) -> tuple[str, ...]:
-        """The columns that a person wants to see first."""
-        return tuple(self.columns())
+        """The columns that a person wants to see first: the settings in use, then the rest."""
+        columns = self.columns()
+        used = (name for name in SETTINGS if columns.get(name) is not None)
+        return (*used, *(name for name in columns if name not in SETTINGS))
 
     def pieces(self) -> Iterator[dict[str, Any]]:
         """The columns a few thousand rows at a time: scalars, and arrays of one dimension."""
@@ -50,13 +54,52 @@ def in_pieces(columns: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
         yield {**columns, **{n: np.broadcast_to(a, shape).flat[rows] for n, a in arrays.items()}}
 
 
-def code_columns(code: Ensemble, window: int | None) -> dict[str, Any]:
-    """The leading columns that say which code and decoder a row is about."""
-    return {
-        "dv": code.dv,
-        "dc": code.dc,
-        "L": code.L,
-        "N": code.N,
-        "W": window,
-        "termination": code.termination,
-    }
+class DecodingResult(Result):
+    """A result for one code under one decoder, or under each of a list of iteration limits."""
+
+    code: Code
+    decoder: Decoders
+    eps: Any
+
+    @property
+    def window(self) -> int | None:
+        return self.named({})["W"]
+
+    @property
+    def iterations(self) -> Any:
+        return self.named({})["iterations"]
+
+    @property
+    def first_iterations(self) -> Any:
+        return self.named({})["first_iterations"]
+
+    @property
+    def window_shape(self) -> str | None:
+        return self.named({})["window_shape"]
+
+    def named(self, own: Mapping[str, Any]) -> dict[str, Any]:
+        """These columns among those of the code and decoder. Limits run along the first axis."""
+        if isinstance(self.decoder, Decoder):
+            return with_settings(own, self.code, self.decoder)
+        table = with_settings(own, self.code, self.decoder[0])
+        shape = (-1, *[1] * (np.ndim(self.eps) - 1))
+        for name in ("iterations", "first_iterations"):
+            limits = [getattr(decoder, name) for decoder in self.decoder]
+            if any(limits):
+                table[name] = np.reshape(limits, shape)
+        return table
+
+
+def with_settings(
+    own: Mapping[str, Any],
+    code: Code,
+    decoder: Decoder = FULL_BP,
+    leading: tuple[str, ...] = LEADING,
+) -> dict[str, Any]:
+    """A result's own columns, with those that say which code and decoder it is about.
+
+    Only `leading` come first. The rest come last, since scripts pick columns by number.
+    """
+    settings = code.columns() | decoder.columns()
+    table = {name: settings[name] for name in leading} | dict(own)
+    return table | {name: value for name, value in settings.items() if name not in table}

@@ -15,7 +15,7 @@ from numeric.streams import chosen_seed, stream_key
 from numeric.trajectory import Trajectory, sample_trajectory
 from scaling.erasure_rates import float_eps
 from scaling.progress import progress_bar
-from scaling.result import Result, code_columns
+from scaling.result import Result, with_settings
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -42,13 +42,14 @@ class FirstHitTimes(Result):
         return self.bits_left > 0
 
     def columns(self) -> dict[str, Any]:
-        return code_columns(self.code, None) | {
+        own = {
             "eps": self.eps,
             "seed": self.seed,
             "frame": np.arange(len(self.times)),
             "first_hit_time": self.times,
             "bits_left": self.bits_left,
         }
+        return with_settings(own, self.code)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class Trajectories(Result):
     def columns(self) -> dict[str, Any]:
         frame = np.arange(len(self.r1))[:, None]
         own = {"eps": self.eps, "seed": self.seed, "frame": frame, "tau": self.tau, "r1": self.r1}
-        return code_columns(self.code, None) | own
+        return with_settings(own, self.code)
 
     def __str__(self) -> str:
         return (

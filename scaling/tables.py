@@ -6,6 +6,7 @@ Rows are written a few thousand at a time, so the text of a long table is never 
 import csv
 import io
 import json
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,10 +16,11 @@ import numpy as np
 
 from numeric import checks
 from scaling import cells
+from scaling.settings import SETTINGS
 
 FORMATS = ("table", "csv", "json", "dat")
 
-_SETTINGS = ("dv", "dc", "L", "N", "W", "termination", "model", "noise", "method", "seed")
+_SETTINGS = (*SETTINGS, "model", "noise", "method", "seed")
 _NOT_FINITE = ("nan", "inf", "-inf")
 _LONGEST_NUMBER_IN_A_GRID = 26
 
@@ -182,13 +184,12 @@ def _table(results: Sequence[Tabular]) -> Iterator[str]:
     common = {name: min(s.samples) for name, s in surveys.items() if s.said_once(name)}
     if len(common) == len(surveys):
         common = {}
-    title = [f"{name}={text}" for name, text in common.items() if text]
+    if "window_shape" in surveys and surveys["window_shape"].samples <= {"", "extended"}:
+        common["window_shape"] = ""
     if "W" in surveys:
         surveys["W"].add(["full"] * surveys["W"].blanks)
-        decoder = "full BP, " if common.get("W") == "" else ""
-        title.append(f"({decoder}unlimited iterations)")
-    if title:
-        yield " ".join(title) + "\n\n"
+    if title := _title(common, has_decoder="W" in surveys):
+        yield title + "\n\n"
 
     body = {name: survey for name, survey in surveys.items() if name not in common}
     long = any(s.width > _LONGEST_NUMBER_IN_A_GRID and not s.words for s in body.values())
@@ -200,6 +201,14 @@ def _table(results: Sequence[Tabular]) -> Iterator[str]:
         for block in _blocks(results, list(body), _brief)
     )
     yield from (_records if long else _grid)(body, blocks)
+
+
+def _title(common: dict[str, str], has_decoder: bool) -> str:
+    """The settings that all rows share, quoted as a shell would need them."""
+    words = [f"{name}={shlex.quote(text)}" for name, text in common.items() if text]
+    unlimited = common.get("iterations") == common.get("first_iterations") == ""
+    remarks = ["full BP"] * (common.get("W") == "") + ["unlimited iterations"] * unlimited
+    return " ".join([*words, f"({', '.join(remarks)})"] if has_decoder and remarks else words)
 
 
 def _grid(columns: dict[str, _Survey], blocks: Iterable[list[list[str]]]) -> Iterator[str]:

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scaling.erasure_rates import exact_number
+from scaling.erasure_rates import Number, exact_number
 from scaling.models.contract import Request
 from scaling.prediction_points import in_floats
 from scaling.prediction_result import RATES
 
 _GRID = 256
+
+TargetLike = str | Mapping[str, Number] | tuple[str, Number]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from typing import Any
 from numeric import checks
 from numeric.ensemble import Ensemble, check_code
 from numeric.thresholds import long_chain_threshold, uncoupled_threshold
-from scaling.result import Result
+from scaling.result import Result, with_settings
+from scaling.settings import LEADING_FOR_ANY_N
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,8 @@ class Thresholds(Result):
 
     def columns(self) -> dict[str, Any]:
         names = ("threshold", "long_chain_threshold", "uncoupled_threshold", "rate")
-        chain = {name: getattr(self.code, name) for name in ("dv", "dc", "L", "termination")}
-        return chain | {name: getattr(self, name) for name in names}
+        own = {name: getattr(self, name) for name in names}
+        return with_settings(own, self.code, leading=LEADING_FOR_ANY_N)
 
 
 def threshold(code: Ensemble) -> Thresholds:

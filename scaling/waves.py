@@ -62,7 +62,8 @@ def check_noise(dv: int, dc: int, noise: str | None) -> str:
     """Return the source of ν and θ to use, refusing one that has nothing for this ensemble."""
     if noise is None:
         return default_noise(dv, dc)
-    if checks.choice("noise", noise, NOISE_SOURCES) == "published" != default_noise(dv, dc):
+    checks.choice("noise", noise, NOISE_SOURCES)
+    if noise == "published" and (dv, dc) not in published.NOISE:
         known = ", ".join(map(str, published.NOISE))
         raise ValueError(f"noise can be published only for {known}, got ({dv}, {dc})")
     return noise

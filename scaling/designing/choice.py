@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from numeric.ensemble import MAX_N
+from numeric.codes.code import MAX_N
+from numeric.decoders.decoder import Decoder
 from numeric.thresholds import long_chain_threshold, uncoupled_threshold
 from scaling.flags import doubts
 from scaling.models.contract import Request
@@ -50,7 +51,7 @@ class Window:
     @property
     def span(self) -> int:
         """The positions that the decoder waits for: latency over N."""
-        return self.W + self.request.code.dv - 1
+        return self.W + self.request.code.memory
 
     def largest_n(self, latency: int) -> int:
         """The largest N that has a graph and fits the budget; 0 if none does."""
@@ -63,7 +64,7 @@ class Window:
     def highest_eps(self, N: int, target: Target) -> Choice | None:
         """This N at the highest ε, in millionths, that meets the target."""
         code = self.request.code
-        low, high = uncoupled_threshold(code.dv, code.dc), long_chain_threshold(code.dv, code.dc)
+        low, high = uncoupled_threshold(*code.degrees), long_chain_threshold(*code.degrees)
         millionths = np.arange(math.floor(low * _MILLION) + 1, math.ceil(high * _MILLION))
         choice, points = None, math.ceil(millionths.size ** (1 / _ZOOMS))
         for zoom in reversed(range(_ZOOMS if points else 0)):
@@ -102,9 +103,9 @@ class Window:
             units = min(max(math.ceil(aim), missed + 1), top - 1)
 
     def _predict(self, N: int, eps: np.ndarray) -> Points:
-        code = replace(self.request.code, N=N)
-        window = code.effective_window(self.W)
-        return in_floats(replace(self.request, code=code, window=window, eps=eps))
+        code = self.request.code.changed(N=N)
+        decoder = Decoder.checked(code, self.W)
+        return in_floats(replace(self.request, code=code, decoder=decoder, eps=eps))
 
     def _last_within(self, N: int, eps: np.ndarray, target: Target) -> Choice | None:
         points = self._predict(N, eps)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.ensemble import Ensemble
+from numeric.codes.code import CoupledCode
 from scaling.designing.choice import Choice
 from scaling.prediction_result import KINDS, RATES
-from scaling.result import Result, code_columns
+from scaling.result import Result, with_settings
+from scaling.settings import SETTINGS
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +22,7 @@ class Design(Result):
     sibling, is an attribute here too.
     """
 
-    code: Ensemble
+    code: CoupledCode
     model: str
     objective: str
     N: NDArray[np.int64]
@@ -34,7 +35,7 @@ class Design(Result):
 
     @classmethod
     def of(
-        cls, code: Ensemble, model: str, objective: str, kind: str, ranked: list[Choice]
+        cls, code: CoupledCode, model: str, objective: str, kind: str, ranked: list[Choice]
     ) -> "Design":
         rates = {name: np.array([c.cell(name) for c in ranked]) for name in RATES}
         rates |= {f"log10_{name}": np.array([c.log10(name) for c in ranked]) for name in RATES}
@@ -55,8 +56,9 @@ class Design(Result):
     def columns(self) -> dict[str, Any]:
         names = ["N", "W", "latency", "eps", "model", *RATES, "flags"]
         names += [f"log10_{rate}" for rate in RATES]
-        return code_columns(self.code, None) | {name: getattr(self, name) for name in names}
+        return with_settings({name: getattr(self, name) for name in names}, self.code)
 
     def headline(self) -> tuple[str, ...]:
         rates = (*KINDS, *(f"{group}_{self._kind}" for group in ("floor", "raw_floor", "total")))
-        return ("dv", "dc", "L", "model", "N", "W", "latency", "eps", *rates, "flags")
+        shared = (name for name in SETTINGS if name not in ("N", "W", "termination"))
+        return (*shared, "model", "N", "W", "latency", "eps", *rates, "flags")

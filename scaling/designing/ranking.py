@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from numeric import checks
-from numeric.ensemble import Ensemble, check_code
+from numeric.codes.code import CoupledCode, coupled
+from numeric.decoders.decoder import Decoder
 from numeric.thresholds import long_chain_threshold, uncoupled_threshold
 from scaling.designing.choice import Choice, Window
 from scaling.designing.outcome import Design
@@ -25,7 +26,7 @@ _TARGETS = tuple(f"{group}{kind}" for group in ("", "total_", "raw_total_") for 
 
 
 def design(
-    code: Ensemble,
+    code: CoupledCode,
     *,
     latency: int | None = None,
     eps: Any = None,
@@ -45,12 +46,10 @@ def design(
     >>> int(choices.N[0]), int(choices.W[0])
     (2000, 10)
     """
-    check_code(code)
+    code = coupled(code)
     checks.choice("termination", code.termination, ("terminated",))
-    code = replace(code, N=None)
-    request = checked_request(replace(code, N=code.block_step), None, model, None, {}, False)
-    if model == "olmos-urbanke":
-        raise ValueError("model must have a law for windows, got 'olmos-urbanke'")
+    code = code.changed(N=None)
+    request = checked_request(code.changed(N=code.block_step), Decoder(window=1), model)
     given = [
         n for n, x in (("latency", latency), ("eps", eps), ("target", target)) if x is not None
     ]
@@ -86,14 +85,14 @@ def design(
     return finish(Design.of(code, model, objective, kind, ranked))
 
 
-def _window_sizes(code: Ensemble, searching: bool) -> list[int]:
+def _window_sizes(code: CoupledCode, searching: bool) -> list[int]:
     """From dv, the least that holds all of a bit's checks, up to the whole chain.
 
     A wave fits in about 3·dv positions, and a wider window only costs latency. So wide ones are
     sampled, and sooner when each takes a search.
     """
-    whole, dense = code.check_positions, 4 * code.dv + (8 if searching else 64)
-    sizes = set(range(code.dv, min(whole, dense) + 1))
+    whole, dense = code.check_positions, 4 * (code.memory + 1) + (8 if searching else 64)
+    sizes = set(range(code.memory + 1, min(whole, dense) + 1))
     if whole > dense:
         sizes |= {round(W) for W in np.geomspace(dense, whole, _SAMPLED_SIZES)}
     return sorted(sizes)
@@ -113,12 +112,12 @@ def _kind(by: str | None, goal: Target | None) -> str:
     return targeted
 
 
-def _one_eps(code: Ensemble, eps: Any) -> float:
+def _one_eps(code: CoupledCode, eps: Any) -> float:
     values = float_eps(eps)
     if values.size != 1:
         raise ValueError(f"eps must be a single number for design, got {values.size} values")
     value = float(values.item())
-    low, high = uncoupled_threshold(code.dv, code.dc), long_chain_threshold(code.dv, code.dc)
+    low, high = uncoupled_threshold(*code.degrees), long_chain_threshold(*code.degrees)
     if value >= high:
         raise ValueError(
             f"eps must be below the threshold {high:.6f}, or no N and W decode, got {value}"
@@ -147,7 +146,7 @@ def _highest_eps(sized: list[tuple[Window, int]], goal: Target) -> list[Choice]:
         return choices
     # None meets the target: their rates at the lowest ε that has a law show why.
     code = sized[0][0].request.code
-    low, high = uncoupled_threshold(code.dv, code.dc), long_chain_threshold(code.dv, code.dc)
+    low, high = uncoupled_threshold(*code.degrees), long_chain_threshold(*code.degrees)
     return [window.at(N, round(low + (high - low) / 4, 6)) for window, N in sized]
 
 

@@ -14,7 +14,7 @@ from scaling.plots.error_rates import draw_rates, series_of
 from scaling.plots.series import Series
 from scaling.prediction import predict
 from scaling.published import WHOLE_CHAIN
-from scaling.result import code_columns
+from scaling.result import with_settings
 from scaling.simulation.outcome import Simulation
 
 SIZES = (500, 1000, 2000)
@@ -62,7 +62,7 @@ def dependence_on_eps(sources: Sources) -> Drawing:
             "olmos-urbanke", solved.alpha, solved.beta, 2 * solved.gamma
         ),
     }
-    shared = code_columns(code, None) | {"eps": solved.eps}
+    shared = with_settings({"eps": solved.eps}, code)
     laws = [Table(shared | {"law": name, "fer": fer}) for name, fer in curves.items()]
     figure, (ax,) = panels(1)
     draw_rates(ax, [*series_of(run), *(Series(t.data, t.data["law"]) for t in laws)], "fer")

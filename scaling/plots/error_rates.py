@@ -14,7 +14,7 @@ from scaling.error_floor import floor_rates
 from scaling.plots.series import Series, along_sweep
 from scaling.plots.sheet import FLOOR_STYLE, THRESHOLD_STYLE, Sheet, describe, sheet_of
 from scaling.readers.remarks import listed
-from scaling.result import code_columns
+from scaling.result import with_settings
 
 AXIS_LABELS = {
     "eps": "erasure probability ε",
@@ -61,7 +61,7 @@ def series_of(result: Any) -> list[Series]:
         series.append(Series(law.columns(), kind, prefix))
     for points in result.points:
         kind = RARE_EVENTS if points.counted == "waterfall" else MONTE_CARLO
-        series.append(Series(code_columns(points.code, points.window) | points.values, kind))
+        series.append(Series(with_settings(points.values, points.code, points.decoder), kind))
     return series
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.decoders.decoder import Decoder
 from numeric.ensemble import TERMINATIONS, Ensemble
 from scaling import cells
 from scaling.readers import aff3ct, json_grid, text
@@ -38,9 +39,13 @@ class Points:
     """
 
     code: Ensemble
-    window: int | None
+    decoder: Decoder
     counted: str
     values: dict[str, NDArray[np.float64]]
+
+    @property
+    def window(self) -> int | None:
+        return self.decoder.window
 
     @property
     def prefix(self) -> str:
@@ -76,7 +81,7 @@ def read_points(
         raise ValueError(f"file {os.fspath(file)!r}: {error}") from None
     for place in (place for grid in grids for place in grid.footer):
         remarks.pass_over(place, "text after the table")
-    groups = [Points(*key, _arrays(pooled(found, remarks))) for key, found in runs.items()]
+    groups = [Points(own, Decoder(size), counted, _arrays(pooled(found, remarks))) for (own, size, counted), found in runs.items()]
     for sentence in remarks.sentences():
         warnings.warn(f"file {os.fspath(file)!r}: {sentence}", stacklevel=3)
     return groups

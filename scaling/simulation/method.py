@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any, Protocol, cast
 
 from numeric import checks
+from numeric.decoders.decoder import Decoder
 from numeric.ensemble import Ensemble
 
 METHODS = {"monte-carlo": "monte_carlo", "subset": "subset"}
@@ -19,7 +20,7 @@ class Task:
     """Everything but ε and the batch that a record depends on."""
 
     code: Ensemble
-    window: int | None
+    decoder: Decoder
     method: str
     seed: int
 

@@ -29,7 +29,7 @@ def prepare(task: Task, eps: tuple[float, ...]) -> None:
     from numeric.graph import chain_positions
     from numeric.sliced.frames import count_errors
 
-    chain_positions(task.code, task.window)
+    chain_positions(task.code, task.decoder.window)
     for frames in (1, FRAMES_PER_GRAPH):  # half rows and whole ones
         count_errors(Ensemble(3, 6, 4, 8), [0.9], None, seed=0, graphs=[0], frames=frames)
 
@@ -54,7 +54,7 @@ def run(
     for graph, frames in zip(_graphs(task.code, index), shares, strict=False):
         if cancelled():
             return None
-        (counts,) = count_errors(task.code, eps, task.window, task.seed, [graph], frames)
+        (counts,) = count_errors(task.code, eps, task.decoder.window, task.seed, [graph], frames)
         errors += counts
         squares += np.square(counts, dtype=float) / frames
         failed_graphs += counts[:, 0, 0] > 0

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.decoders.decoder import Decoders
 from numeric.ensemble import Ensemble
-from scaling.result import Result, code_columns
+from scaling.result import DecodingResult
+from scaling.settings import SETTINGS
 from scaling.simulation.method import Task
 
 Count = int | NDArray[np.int64] | None
@@ -16,13 +18,13 @@ Rate = float | NDArray[np.float64] | None
 Word = str | NDArray[np.object_] | None
 
 _HEADLINE = (
-    *("dv", "dc", "L", "N", "W", "termination", "method", "seed", "eps", "runs", "frames"),
+    *("method", "seed", "eps", "runs", "frames"),
     *("frame_errors", "fer", "fer_low", "fer_high", "ber", "bler", "stopped", "seconds"),
 )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Simulation(Result):
+class Simulation(DecodingResult):
     """Simulated error rates, with 95% intervals from `_low` to `_high`.
 
     Plain names leave out size-2 stopping sets, as the paper does. `raw_` ones include them, and
@@ -32,7 +34,7 @@ class Simulation(Result):
     """
 
     code: Ensemble
-    window: int | None
+    decoder: Decoders
     eps: float | NDArray[np.float64]
     method: str
     seed: int
@@ -82,11 +84,11 @@ class Simulation(Result):
 
     def columns(self) -> dict[str, Any]:
         own = {field.name: getattr(self, field.name) for field in fields(self)[2:]}
-        return code_columns(self.code, self.window) | own
+        return self.named(own)
 
     def headline(self) -> tuple[str, ...]:
         columns = self.columns()
-        shown = tuple(name for name in _HEADLINE if name == "W" or columns[name] is not None)
+        shown = (*SETTINGS, *(name for name in _HEADLINE if columns[name] is not None))
         return shown if self.flags is None else (*shown, "flags")
 
     def __repr__(self) -> str:
@@ -112,7 +114,7 @@ def assemble(
     names = dict.fromkeys(name for row in ordered for name in row)
     columns = {name: _shaped([row.get(name) for row in ordered], eps.shape) for name in names}
     given = eps if eps.ndim else float(eps)
-    return Simulation(task.code, task.window, given, task.method, task.seed, **columns)
+    return Simulation(task.code, task.decoder, given, task.method, task.seed, **columns)
 
 
 def _shaped(cells: Sequence[Any], shape: tuple[int, ...]) -> Any:

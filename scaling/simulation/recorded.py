@@ -26,7 +26,7 @@ def results_of(recorded: Iterable[Entry]) -> list[Simulation]:
     entries: dict[Task, dict[float, list[Entry]]] = defaultdict(lambda: defaultdict(list))
     for entry in recorded:
         first = tasks.setdefault(
-            (entry.task.code, entry.task.window, entry.task.method), entry.task
+            (entry.task.code, entry.task.decoder, entry.task.method), entry.task
         )
         entries[first][entry.eps].append(entry)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from numeric import checks
+from numeric.decoders.decoder import Decoder
 from numeric.ensemble import Ensemble, check_code
 from scaling.erasure_rates import float_eps
 from scaling.interrupts import interruptible
@@ -29,6 +30,9 @@ def simulate(
     eps: Any,
     *,
     window: int | None = None,
+    iterations: int | None = None,
+    first_iterations: int | None = None,
+    window_shape: str | None = None,
     max_errors: int | None = 100,
     max_frames: int | None = None,
     max_seconds: float | None = None,
@@ -56,7 +60,9 @@ def simulate(
     finish = plot_to(plot)
     check_code(code)
     checks.choice("termination", code.termination, ("terminated", "unterminated"))
-    window = code.effective_window(window)
+    decoder = Decoder.checked(code, window, iterations, first_iterations, window_shape)
+    if not (decoder.classic and isinstance(code, Ensemble) and not code.pattern):
+        raise ValueError("simulate takes only an undoped Ensemble with unlimited iterations")
     given = float_eps(eps)
     distinct = tuple(dict.fromkeys(given.ravel().tolist()))
     if len(distinct) > MAX_POINTS:
@@ -70,7 +76,7 @@ def simulate(
         workers = checks.integer("workers", workers, 1, MAX_WORKERS)
     path = None if resume is None else checked_path(resume)
     simulator = method_named(method)
-    task = Task(code, window, method, chosen_seed(seed))
+    task = Task(code, decoder, method, chosen_seed(seed))
     task, saved = _take_up(path, task, distinct, any_seed=seed is None)
     points = [Point(task, point, limits, saved[point]) for point in distinct]
 
@@ -118,7 +124,7 @@ def _take_up(
     first, asked = None, set(eps)
     for entry in read_entries(path) if path and os.path.lexists(path) else ():
         found = entry.task
-        alike = (found.code, found.window, found.method) == (task.code, task.window, task.method)
+        alike = (found.code, found.decoder, found.method) == (task.code, task.decoder, task.method)
         if alike and entry.eps in asked and (any_seed or found.seed == task.seed):
             first = first or found
             saved[entry.eps].append(entry)

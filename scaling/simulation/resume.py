@@ -11,12 +11,13 @@ import json
 import math
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from numeric import checks
+from numeric.decoders.decoder import Decoder
 from numeric.ensemble import Ensemble
 from scaling.simulation.method import Record, Task, method_named
 from scaling.standard_error import warn
@@ -128,7 +129,7 @@ class Appender:
 
 def _line(entry: Entry) -> bytes:
     task = entry.task
-    data = asdict(task.code) | {"W": task.window, "method": task.method, "seed": task.seed}
+    data = task.code.key() | {"W": task.decoder.window, "method": task.method, "seed": task.seed}
     data |= {"eps": entry.eps, "batch": entry.batch, "size": entry.size}
     data |= {"seconds": round(entry.seconds, 6), "record": entry.record}
     return json.dumps(data, separators=(",", ":")).encode() + b"\n"
@@ -150,7 +151,7 @@ def _task(
     dv: int, dc: int, L: int, N: int, termination: str, W: int | None, method: str, seed: int
 ) -> Task:
     code = Ensemble(dv, dc, L, N, termination)
-    return Task(code, code.effective_window(W), method, checks.integer("seed", seed, 0))
+    return Task(code, Decoder.checked(code, W), method, checks.integer("seed", seed, 0))
 
 
 def _refusal(path: Path, reason: str | None) -> ValueError:

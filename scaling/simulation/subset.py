@@ -25,7 +25,7 @@ def prepare(task: Task, eps: tuple[float, ...]) -> None:
     from numeric.rare.moves import Rung
     from numeric.rare.population import Sampler
 
-    chain_of(task.code, task.window)
+    chain_of(task.code, task.decoder.window)
     sampler = Sampler(chain_of(Ensemble(3, 6, 4, 8), None), np.random.default_rng(0), bool)
     sampler.rates(sampler.descend(sampler.fresh(1.0, 1), Rung(1.0, 0.99, 0.1), 1, 1), 0.99)
 
@@ -45,7 +45,7 @@ def run(
     code = task.code
     key = int(stream_key(task.seed, code.dv, code.dc, code.L, code.block_length(), index))
     try:
-        estimates = ladder.run(chain_of(code, task.window), eps, key, cancelled)
+        estimates = ladder.run(chain_of(code, task.decoder.window), eps, key, cancelled)
     except Cancelled:
         return None
     return [
@@ -86,7 +86,7 @@ class Tally:
         self.eps, self.out_of_reach = eps, False
         code = task.code
         self._cut_short = (
-            (code.termination, task.window) == ("unterminated", None)
+            (code.termination, task.decoder.window) == ("unterminated", None)
             and eps > 0
             and clearance(code.dv, code.dc, code.block_length(), eps) < SELF_STARTING
         )

@@ -46,7 +46,7 @@ def local_threads(task: Task, asked: int | None) -> int:
     from numeric.graph import chain_positions
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    positions = chain_positions(task.code, task.window)
+    positions = chain_positions(task.code, task.decoder.window)
     each = worker_bytes(task.code, positions)
     fit = workers_that_fit(each)
     if fit < 1:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from numeric.rare import ladder
+from numeric.decoders.decoder import FULL_BP
 from scaling import Ensemble, simulate
 from scaling.simulation import subset
 from scaling.simulation.method import Limits, Task
@@ -21,7 +22,7 @@ def rows(result):
 
 
 def tally_of(fers, acceptance=0.3):
-    tally = subset.Tally(Task(CODE, None, "subset", 1), 0.4)
+    tally = subset.Tally(Task(CODE, FULL_BP, "subset", 1), 0.4)
     for fer in fers:
         tally.add({"rates": [fer, fer / 10, fer / 2], "frames": 100, "acceptance": acceptance})
     return tally

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from numeric.ensemble import Ensemble
+from numeric.codes.code import CoupledCode
 from scaling.interpolation import Array
 from scaling.models.refined.lengths import Lengths
 from scaling.models.refined.rate import Rate, log_hit_time
@@ -33,7 +33,7 @@ class Sliding:
     remnants: tuple[Array, Array, Array]
 
 
-def sliding(code: Ensemble, W: int, rate: Rate, stall: Stall, lengths: Lengths) -> Sliding:
+def sliding(code: CoupledCode, W: int, rate: Rate, stall: Stall, lengths: Lengths) -> Sliding:
     """A window's front cuts the chain, and a wall that lags close behind a cut stalls cheaply.
 
     The wave is lost when it lags so far that the window's rear is within its boundary margin.
@@ -56,7 +56,7 @@ def sliding(code: Ensemble, W: int, rate: Rate, stall: Stall, lengths: Lengths) 
     usual_lag = _usual_lag(stall.distance, cut + stall.barrier[:, None])
     stuck_to = code.L - W + usual_lag
     # A tail that overlaps the start of the chain meets checks with empty sockets, and is shorter.
-    shortened = np.maximum(lengths.tail - (code.L - W), 0) / code.dv
+    shortened = np.maximum(lengths.tail - (code.L - W), 0) / (code.memory + 1)
     large_until = stuck_to - rate.speed / 4 - shortened
     lost_until = np.maximum(code.L - W + lengths.tail - shortened, large_until)
 
@@ -65,7 +65,7 @@ def sliding(code: Ensemble, W: int, rate: Rate, stall: Stall, lengths: Lengths) 
     beyond = _upper_tail(rate.u[:, None] + rate.root_n * barrier_at(lags))
     beyond[:, 0] = 1
     # The bits that leave the window are centred this far behind a wall with that lag.
-    behind = W + (code.dv - 1) / 2 - (lags[:, 1:] + lags[:, :-1]) / 2
+    behind = W + code.memory / 2 - (lags[:, 1:] + lags[:, :-1]) / 2
     leaving = N * np.exp(along(stall.distance, stall.tail, behind)) * (behind < stall.distance[-1])
     chance = -np.diff(beyond)
     tail_blocks, tail_bits = (

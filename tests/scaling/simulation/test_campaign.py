@@ -9,6 +9,7 @@ import pytest
 
 from numeric.sliced.frames import count_errors
 from numeric.sliced.lanes import LANES
+from numeric.decoders.decoder import FULL_BP
 from scaling import Ensemble, Interrupted, simulate
 from scaling.simulation import monte_carlo, status
 from scaling.simulation.method import Limits, Task
@@ -57,7 +58,7 @@ def test_a_point_stops_soon_after_its_errors():
 
 
 def test_errors_from_one_bad_graph_do_not_end_a_point():
-    tally = monte_carlo.Tally(Task(CODE, None, "monte-carlo", 1), 0.4)
+    tally = monte_carlo.Tally(Task(CODE, FULL_BP, "monte-carlo", 1), 0.4)
     errors, squares = [[150] * 3] * 3, [[150**2 / 512] * 3] * 3
     tally.add(
         {"frames": 5120, "graphs": 10, "failed_graphs": 1, "errors": errors, "squares": squares}
@@ -111,7 +112,7 @@ def test_ctrl_c_gives_what_was_counted(monkeypatch):
 
 
 def test_progress_shows_frames_errors_rate_and_time_left():
-    task, limits, reports = Task(CODE, None, "monte-carlo", 1), Limits(errors=10_000), []
+    task, limits, reports = Task(CODE, FULL_BP, "monte-carlo", 1), Limits(errors=10_000), []
     point = Point(task, 0.45, limits)
     watch = status.Status([point], limits, lambda *report: reports.append(report))
     point.tally.add(monte_carlo.run(task, 0, 512, (0.45,), lambda: False)[0])

@@ -11,6 +11,7 @@ from concurrent.futures import Future
 import pytest
 
 from numeric.sliced.frames import count_errors
+from numeric.decoders.decoder import FULL_BP
 from scaling import Ensemble, simulate
 from scaling.cli import main
 from scaling.progress import progress_bar
@@ -20,7 +21,7 @@ from scaling.simulation.method import Limits, Task
 from scaling.simulation.point import Point
 
 CODE = Ensemble(4, 8, 8, 40)
-TASK = Task(CODE, None, "monte-carlo", 1)
+TASK = Task(CODE, FULL_BP, "monte-carlo", 1)
 LINE = "simulate --dv 4 --dc 8 -L 8 -N 40 --eps 0.3 --max-frames 1e5 --workers 1 --format csv"
 
 
@@ -127,6 +128,6 @@ def test_threads_are_cut_to_the_cores_and_to_memory(monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     assert [workers.local_threads(TASK, asked) for asked in (3, 128, None)] == [3, 8, 8]
     monkeypatch.setattr(memory, "_free_addresses", lambda: 1.5e9)
-    assert workers.local_threads(Task(Ensemble(3, 6, 10**6, 2), None, "monte-carlo", 1), 128) == 2
+    assert workers.local_threads(Task(Ensemble(3, 6, 10**6, 2), FULL_BP, "monte-carlo", 1), 128) == 2
     with pytest.raises(ValueError, match=r"fits in the memory .* need 4,720 MB"):
         simulate(Ensemble(3, 6, 10**7, 2), 0.3)

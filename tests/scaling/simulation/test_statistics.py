@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from numeric.sliced.frames import count_errors
+from numeric.decoders.decoder import FULL_BP
 from scaling import Ensemble, predict, simulate
 from scaling.simulation.intervals import interval, unseen_floor
 from scaling.simulation.method import Task
@@ -13,7 +14,7 @@ RATES = [way + rate for way in ("", "raw_", "waterfall_") for rate in ("fer", "b
 
 def summary(code, eps, counts):
     """The columns for graphs of 512 frames with these counts."""
-    tally = Tally(Task(code, None, "monte-carlo", 0), eps)
+    tally = Tally(Task(code, FULL_BP, "monte-carlo", 0), eps)
     record = {"frames": 512 * len(counts), "graphs": len(counts), "failed_graphs": 0}
     tally.add(record | {"errors": counts.sum(axis=0), "squares": (counts**2).sum(axis=0) / 512})
     return tally.columns()
