@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from numeric.codes.protograph import Protograph as Protograph
     from numeric.ensemble import Ensemble as Ensemble
     from scaling.comparison import Comparison as Comparison
     from scaling.comparison import compare as compare
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Ensemble": "numeric.ensemble",
+    "Protograph": "numeric.codes.protograph",
     "parameters": "scaling.parameter_table",
     "Parameters": "scaling.parameter_table",
     "correlation": "scaling.parameter_table",

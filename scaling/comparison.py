@@ -62,6 +62,9 @@ def compare(
     code: Ensemble | None = None,
     *,
     window: int | None = None,
+    iterations: int | None = None,
+    first_iterations: int | None = None,
+    window_shape: str | None = None,
     columns: str | None = None,
     raw: bool = False,
     model: str | Sequence[str] | None = None,
@@ -77,10 +80,11 @@ def compare(
     finish = plot_to(plot)
     if code is not None:
         check_code(code)
-    if code is not None:
         code.block_length()
     if window is not None:
         window = checks.integer("window", window, 1)
+    if (iterations, first_iterations, window_shape) != (None, None, None):
+        raise ValueError("compare takes only unlimited iterations and extended windows")
     asked = None if model is None else _model_names(model)
     groups = read_points(file, code, window, columns, raw)
 

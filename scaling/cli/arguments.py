@@ -1,11 +1,7 @@
 """Turns the text of options into the library's arguments."""
 
 from decimal import Decimal, InvalidOperation
-from itertools import product
 
-from numeric.ensemble import Ensemble
-
-MAX_CASES = 10_000
 MAX_ROWS = 4_000_000
 _MAX_DIGITS = 100
 
@@ -54,29 +50,6 @@ def words(text: str) -> list[str]:
 def integer_list(name: str, text: str | None) -> list[int | None]:
     """Read a comma list of whole numbers. An absent option is the one entry None."""
     return [None] if text is None else [integer(name, word) for word in words(text)]
-
-
-def cases(
-    dv: str | None,
-    dc: str | None,
-    L: str | None,
-    termination: str,
-    N: str | None = None,
-    window: str | None = None,
-) -> list[tuple[Ensemble, int | None]]:
-    """Every code and window that the comma lists ask for, all checked before any is worked on."""
-    degrees = integer("dv", required("dv", dv)), integer("dc", required("dc", dc))
-    lengths = [integer("L", word) for word in words(required("L", L))]
-    sizes, windows = integer_list("N", N), integer_list("window", window)
-    count = len(lengths) * len(sizes) * len(windows)
-    if count > MAX_CASES:
-        raise ValueError(f"L, N and window must make at most {MAX_CASES} cases, got {count}")
-    codes = [
-        Ensemble(*degrees, length, size, termination) for length, size in product(lengths, sizes)
-    ]
-    for code, size in product(codes, windows):
-        code.effective_window(size)
-    return list(product(codes, windows))
 
 
 def check_rows(curves: int, eps: str | None, most: int = MAX_ROWS) -> None:

@@ -81,7 +81,10 @@ def read_points(
         raise ValueError(f"file {os.fspath(file)!r}: {error}") from None
     for place in (place for grid in grids for place in grid.footer):
         remarks.pass_over(place, "text after the table")
-    groups = [Points(own, Decoder(size), counted, _arrays(pooled(found, remarks))) for (own, size, counted), found in runs.items()]
+    groups = [
+        Points(own, Decoder(size), counted, _arrays(pooled(found, remarks)))
+        for (own, size, counted), found in runs.items()
+    ]
     for sentence in remarks.sentences():
         warnings.warn(f"file {os.fspath(file)!r}: {sentence}", stacklevel=3)
     return groups

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from numeric.rare import ladder
 from numeric.decoders.decoder import FULL_BP
+from numeric.rare import ladder
 from scaling import Ensemble, simulate
 from scaling.simulation import subset
 from scaling.simulation.method import Limits, Task

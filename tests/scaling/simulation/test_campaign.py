@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from numeric.decoders.decoder import FULL_BP
 from numeric.sliced.frames import count_errors
 from numeric.sliced.lanes import LANES
-from numeric.decoders.decoder import FULL_BP
 from scaling import Ensemble, Interrupted, simulate
 from scaling.simulation import monte_carlo, status
 from scaling.simulation.method import Limits, Task

@@ -10,8 +10,8 @@ from concurrent.futures import Future
 
 import pytest
 
-from numeric.sliced.frames import count_errors
 from numeric.decoders.decoder import FULL_BP
+from numeric.sliced.frames import count_errors
 from scaling import Ensemble, simulate
 from scaling.cli import main
 from scaling.progress import progress_bar
@@ -128,6 +128,8 @@ def test_threads_are_cut_to_the_cores_and_to_memory(monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     assert [workers.local_threads(TASK, asked) for asked in (3, 128, None)] == [3, 8, 8]
     monkeypatch.setattr(memory, "_free_addresses", lambda: 1.5e9)
-    assert workers.local_threads(Task(Ensemble(3, 6, 10**6, 2), FULL_BP, "monte-carlo", 1), 128) == 2
+    assert (
+        workers.local_threads(Task(Ensemble(3, 6, 10**6, 2), FULL_BP, "monte-carlo", 1), 128) == 2
+    )
     with pytest.raises(ValueError, match=r"fits in the memory .* need 4,720 MB"):
         simulate(Ensemble(3, 6, 10**7, 2), 0.3)

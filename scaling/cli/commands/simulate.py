@@ -1,0 +1,74 @@
+"""`scldpc simulate`."""
+
+from typing import Annotated, Any
+
+import scaling
+from scaling.cli import options as o
+from scaling.cli.arguments import integers, reals, required
+from scaling.cli.cases import CodeOptions, DecoderOptions, cases
+from scaling.cli.options import Text, option
+from scaling.cli.output import output_to, say
+
+MaxErrors = Annotated[
+    Text, option("--max-errors", shape="INT", help="Frame errors that end a point (default 100).")
+]
+MaxFrames = Annotated[Text, option("--max-frames", shape="INT", help="Frames that end a point.")]
+Resume = Annotated[
+    Text, option("--resume", shape="FILE", help="Record batches here, and go on from them.")
+]
+Scheduler = Annotated[
+    Text, option("--scheduler", shape="ADDRESS", help="Run on this Dask scheduler.")
+]
+Method = Annotated[
+    str, option("--method", shape="WORD", help="monte-carlo (default), or subset for rare events.")
+]
+
+
+def simulate(
+    codes: CodeOptions,
+    decoders: DecoderOptions,
+    eps: o.Eps = None,
+    method: Method = "monte-carlo",
+    max_errors: MaxErrors = None,
+    max_frames: MaxFrames = None,
+    max_seconds: o.MaxSeconds = None,
+    seed: o.Seed = None,
+    workers: o.Workers = None,
+    resume: Resume = None,
+    scheduler: Scheduler = None,
+    format: o.Format = "table",
+    plot: o.Plot = None,
+    plot_rate: o.PlotRate = "fer",
+) -> int:
+    """Measure error rates by decoding random codes.
+
+    A point ends at the first limit that it reaches. Ctrl-C prints what was counted so far.
+    """
+    from numeric.graph import chain_positions
+
+    show = output_to(format, plot, plot_rate)
+    wanted, eps = cases(codes, decoders), required("eps", eps)
+    for code, decoder in wanted:
+        chain_positions(
+            code, code.effective_window(decoder["window"])
+        )  # refuses a code that has no graph
+    given: dict[str, Any] = {"method": method, "resume": resume, "scheduler": scheduler}
+    given |= integers(max_errors=max_errors, max_frames=max_frames, seed=seed, workers=workers)
+    given |= reals(max_seconds=max_seconds)
+    results = []
+    try:
+        for code, decoder in wanted:
+            results.append(scaling.simulate(code, eps, progress=True, **decoder, **given))
+            if resume is None:
+                given["seed"] = results[0].seed  # so that one --seed repeats the whole command
+    except KeyboardInterrupt as stop:
+        results += [stop.result] if isinstance(stop, scaling.Interrupted) else []
+        say("warning", "interrupted; the counts are those made so far")
+        raise
+    except Exception as error:
+        results += [error.result] if hasattr(error, "result") else []
+        raise
+    finally:
+        if results:
+            show(results)
+    return 0
