@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.ensemble import Ensemble
+from numeric.codes.ensemble import Ensemble
+from numeric.evolution.thresholds import SELF_STARTING, uncoupled_margin
 from numeric.jit import kernel
 from numeric.streams import below, draw
-from numeric.thresholds import SELF_STARTING, clearance
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -80,7 +80,7 @@ def far_positions(code: Ensemble, eps: float) -> int:
     back to free the stalled one.
     """
     N = code.block_length()
-    deviations = clearance(code.dv, code.dc, N, eps)
+    deviations = uncoupled_margin(code.dv, code.dc, N, eps)
     run_on = 1000 if deviations < SELF_STARTING else 100 if deviations < 1.2 else 0
     return max(code.L + min(run_on, _FAR_BITS // N), chain_positions(code))
 

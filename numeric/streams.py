@@ -4,7 +4,7 @@ import secrets
 
 import numpy as np
 
-from numeric import checks
+from numeric import arguments
 from numeric.jit import kernel
 
 MAX_SEED = 2**64 - 1
@@ -12,7 +12,9 @@ MAX_SEED = 2**64 - 1
 
 def chosen_seed(seed: int | None) -> int:
     """Check a seed, or draw one that is short enough to type and exact in any table."""
-    return secrets.randbelow(10**12) if seed is None else checks.integer("seed", seed, 0, MAX_SEED)
+    return (
+        secrets.randbelow(10**12) if seed is None else arguments.integer("seed", seed, 0, MAX_SEED)
+    )
 
 
 def stream_key(seed: int, *path: int) -> np.uint64:

@@ -7,64 +7,64 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from numeric.codes.ensemble import Ensemble as Ensemble
     from numeric.codes.protograph import Protograph as Protograph
-    from numeric.ensemble import Ensemble as Ensemble
-    from scaling.comparison import Comparison as Comparison
-    from scaling.comparison import compare as compare
+    from scaling.analysis.mean_trajectories import MeanTrajectory as MeanTrajectory
+    from scaling.analysis.mean_trajectories import mean_trajectory as mean_trajectory
+    from scaling.analysis.parameter_table import Parameters as Parameters
+    from scaling.analysis.parameter_table import correlation as correlation
+    from scaling.analysis.parameter_table import parameters as parameters
+    from scaling.analysis.samples import FirstHitTimes as FirstHitTimes
+    from scaling.analysis.samples import Trajectories as Trajectories
+    from scaling.analysis.samples import first_hit_times as first_hit_times
+    from scaling.analysis.samples import parity_check_matrix as parity_check_matrix
+    from scaling.analysis.samples import trajectories as trajectories
+    from scaling.analysis.thresholds import Thresholds as Thresholds
+    from scaling.analysis.thresholds import threshold as threshold
+    from scaling.analysis.verification import Verification as Verification
+    from scaling.analysis.verification import verify as verify
+    from scaling.comparison.request import Comparison as Comparison
+    from scaling.comparison.request import compare as compare
     from scaling.designing.outcome import Design as Design
     from scaling.designing.ranking import design as design
     from scaling.figures.reproduction import Reproduction as Reproduction
     from scaling.figures.reproduction import reproduce as reproduce
-    from scaling.mean_trajectories import MeanTrajectory as MeanTrajectory
-    from scaling.mean_trajectories import mean_trajectory as mean_trajectory
-    from scaling.parameter_table import Parameters as Parameters
-    from scaling.parameter_table import correlation as correlation
-    from scaling.parameter_table import parameters as parameters
-    from scaling.plots import plot as plot
-    from scaling.prediction import predict as predict
-    from scaling.prediction_result import Prediction as Prediction
-    from scaling.samples import FirstHitTimes as FirstHitTimes
-    from scaling.samples import Trajectories as Trajectories
-    from scaling.samples import first_hit_times as first_hit_times
-    from scaling.samples import parity_check_matrix as parity_check_matrix
-    from scaling.samples import trajectories as trajectories
+    from scaling.output.plots import plot as plot
+    from scaling.prediction.outcome import Prediction as Prediction
+    from scaling.prediction.request import predict as predict
     from scaling.simulation.outcome import Interrupted as Interrupted
     from scaling.simulation.outcome import Simulation as Simulation
     from scaling.simulation.request import simulate as simulate
-    from scaling.thresholds import Thresholds as Thresholds
-    from scaling.thresholds import threshold as threshold
-    from scaling.verification import Verification as Verification
-    from scaling.verification import verify as verify
 
 _HOMES = {
-    "Ensemble": "numeric.ensemble",
+    "Ensemble": "numeric.codes.ensemble",
     "Protograph": "numeric.codes.protograph",
-    "parameters": "scaling.parameter_table",
-    "Parameters": "scaling.parameter_table",
-    "correlation": "scaling.parameter_table",
-    "threshold": "scaling.thresholds",
-    "Thresholds": "scaling.thresholds",
-    "mean_trajectory": "scaling.mean_trajectories",
-    "MeanTrajectory": "scaling.mean_trajectories",
-    "compare": "scaling.comparison",
-    "Comparison": "scaling.comparison",
-    "plot": "scaling.plots",
+    "parameters": "scaling.analysis.parameter_table",
+    "Parameters": "scaling.analysis.parameter_table",
+    "correlation": "scaling.analysis.parameter_table",
+    "threshold": "scaling.analysis.thresholds",
+    "Thresholds": "scaling.analysis.thresholds",
+    "mean_trajectory": "scaling.analysis.mean_trajectories",
+    "MeanTrajectory": "scaling.analysis.mean_trajectories",
+    "compare": "scaling.comparison.request",
+    "Comparison": "scaling.comparison.request",
+    "plot": "scaling.output.plots",
     "reproduce": "scaling.figures.reproduction",
     "Reproduction": "scaling.figures.reproduction",
-    "predict": "scaling.prediction",
-    "Prediction": "scaling.prediction_result",
-    "verify": "scaling.verification",
+    "predict": "scaling.prediction.request",
+    "Prediction": "scaling.prediction.outcome",
+    "verify": "scaling.analysis.verification",
     "design": "scaling.designing.ranking",
     "Design": "scaling.designing.outcome",
-    "Verification": "scaling.verification",
+    "Verification": "scaling.analysis.verification",
     "simulate": "scaling.simulation.request",
     "Simulation": "scaling.simulation.outcome",
     "Interrupted": "scaling.simulation.outcome",
-    "trajectories": "scaling.samples",
-    "Trajectories": "scaling.samples",
-    "first_hit_times": "scaling.samples",
-    "FirstHitTimes": "scaling.samples",
-    "parity_check_matrix": "scaling.samples",
+    "trajectories": "scaling.analysis.samples",
+    "Trajectories": "scaling.analysis.samples",
+    "first_hit_times": "scaling.analysis.samples",
+    "FirstHitTimes": "scaling.analysis.samples",
+    "parity_check_matrix": "scaling.analysis.samples",
 }
 
 __all__ = list(_HOMES)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
-from numeric import checks
+from numeric import arguments
 from numeric.codes.coupling import Coupling
 from numeric.codes.doping import Pattern, checked_pattern, pattern_text
 
@@ -83,7 +83,7 @@ class Code(ABC):
         """Check a window size, and return None for one that spans the chain: that is full BP."""
         if window is None:
             return None
-        size = checks.integer("window", window, 1)
+        size = arguments.integer("window", window, 1)
         spans = self.termination != "unterminated" and size >= self.check_positions
         return None if spans else size
 
@@ -170,12 +170,12 @@ class CoupledCode(Code):
 
     def _check_chain(self) -> None:
         """Check the arguments that every coupled code has, and store them in one form."""
-        self._store("L", checks.integer("L", self.L, 1, MAX_L))
+        self._store("L", arguments.integer("L", self.L, 1, MAX_L))
         if self.N is not None:
-            self._store("N", checks.integer("N", self.N, 1, MAX_N))
-        checks.choice("termination", self.termination, TERMINATIONS)
+            self._store("N", arguments.integer("N", self.N, 1, MAX_N))
+        arguments.choice("termination", self.termination, TERMINATIONS)
         if self.doping_period is not None:
-            self._store("doping_period", checks.integer("doping_period", self.doping_period, 1))
+            self._store("doping_period", arguments.integer("doping_period", self.doping_period, 1))
         self._store("doping", checked_pattern(self.doping, self.L, self.doping_period) or None)
         if self.pattern and self.rate <= 0:
             raise ValueError(

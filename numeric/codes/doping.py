@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
-from numeric import checks
+from numeric import arguments
 
 Pattern = tuple[tuple[int, float], ...]
 """(position, known share) in the order of the positions."""
@@ -22,7 +22,7 @@ def checked_pattern(doping: PatternLike, L: int, period: int | None) -> Pattern:
     """
     shares: dict[int, float] = {}
     for given, share in _pairs(doping):
-        position = checks.integer("a doping position", given, 0)
+        position = arguments.integer("a doping position", given, 0)
         if position in shares:
             raise ValueError(f"doping must give each position once, got {position} twice")
         if isinstance(share, bool) or not isinstance(share, Real) or not 0 <= float(share) <= 1:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from numeric import checks
+from numeric import arguments
 from numeric.codes.code import CoupledCode, shown_arguments
 from numeric.codes.components import Components, ComponentsLike, checked_components, components_text
 from numeric.codes.coupling import Coupling
@@ -58,7 +58,7 @@ class Protograph(CoupledCode):
         if lifting is not None:
             if N is not None:
                 raise ValueError(f"N and lifting must not both be given, got {N} and {lifting}")
-            N = checks.integer("lifting", lifting, 1) * self.shape[1]
+            N = arguments.integer("lifting", lifting, 1) * self.shape[1]
         self._store("punctured", checked_columns(punctured, self.shape[1]))
         chain = {"L": L, "N": N, "termination": termination}
         for name, value in (chain | {"doping": doping, "doping_period": doping_period}).items():
@@ -134,7 +134,7 @@ def checked_columns(punctured: Any, columns: int) -> tuple[int, ...]:
         punctured = [int(word) if word.removeprefix("-").isdecimal() else word for word in words]
     elif not isinstance(punctured, Iterable) or getattr(punctured, "ndim", 1) == 0:
         punctured = [punctured]
-    found = sorted(checks.integer("a punctured column", k, 0, columns - 1) for k in punctured)
+    found = sorted(arguments.integer("a punctured column", k, 0, columns - 1) for k in punctured)
     if len(set(found)) < len(found):
         raise ValueError(f"punctured must give each column once, got {found}")
     return tuple(found)

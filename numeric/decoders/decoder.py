@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, cast
 
-from numeric import checks
+from numeric import arguments
 from numeric.codes.code import Code
 
 SHAPES = ("extended", "square")
@@ -39,7 +39,7 @@ class Decoder:
     ) -> "Decoder":
         """The decoder that a user's arguments name. Equal decoders of `code` come out equal."""
         if iterations is not None:
-            iterations = checks.integer("iterations", iterations, 1, MAX_ITERATIONS)
+            iterations = arguments.integer("iterations", iterations, 1, MAX_ITERATIONS)
         if window is None:
             unused = {"first_iterations": first_iterations, "window_shape": window_shape}
             for name, value in unused.items():
@@ -48,10 +48,10 @@ class Decoder:
             return cls(iterations=iterations)
         first = iterations
         if first_iterations is not None:
-            first = checks.integer("first_iterations", first_iterations, 1, MAX_ITERATIONS)
+            first = arguments.integer("first_iterations", first_iterations, 1, MAX_ITERATIONS)
         shape = "extended" if window_shape is None else window_shape
-        checks.choice("window_shape", shape, SHAPES)
-        decoder = cls(checks.integer("window", window, 1), iterations, first, shape == "square")
+        arguments.choice("window_shape", shape, SHAPES)
+        decoder = cls(arguments.integer("window", window, 1), iterations, first, shape == "square")
         spans = code.effective_window(window) is None
         return cls() if spans and decoder.classic else decoder
 

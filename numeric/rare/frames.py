@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.ensemble import Ensemble
+from numeric.codes.ensemble import Ensemble
 from numeric.graph import chain_positions
 
 MAX_EDGES = 2**24

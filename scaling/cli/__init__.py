@@ -14,7 +14,7 @@ import typer
 from numeric.errors import ConvergenceError
 from scaling.cli.commands import app
 from scaling.cli.output import notes_on_a_terminal, say
-from scaling.interrupts import interruptible
+from scaling.console.interrupts import interruptible
 
 FAILED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
 

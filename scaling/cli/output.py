@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from scaling.standard_error import standard_error
+from scaling.console.standard_error import standard_error
 
 if TYPE_CHECKING:
-    from scaling.result import Result
+    from scaling.output.result import Result
 
 
 def say(kind: str, message: str) -> None:
@@ -36,12 +36,12 @@ def output_to(
     format: str, plot: str | None = None, rate: str = "fer"
 ) -> Callable[[Sequence["Result"]], None]:
     """Check the output options before any work, and return the function that carries them out."""
-    from numeric import checks
-    from scaling.plot_file import plot_to
-    from scaling.tables import FORMATS, stream
+    from numeric import arguments
+    from scaling.output.plot_file import plot_to
+    from scaling.output.tables import FORMATS, stream
 
-    checks.choice("format", format, FORMATS)
-    draw = plot_to(plot, checks.choice("plot-rate", rate, ("fer", "ber", "bler")), strict=True)
+    arguments.choice("format", format, FORMATS)
+    draw = plot_to(plot, arguments.choice("plot-rate", rate, ("fer", "ber", "bler")), strict=True)
 
     def show(results: Sequence["Result"]) -> None:
         try:
@@ -61,7 +61,7 @@ def _warn_of_flags(results: Sequence["Result"]) -> None:
     texts = dict.fromkeys(text for column in cells for text in column if text)
     flags = dict.fromkeys(flag for text in texts for flag in text.split(";"))
     if flags:
-        from scaling.flags import MEANINGS
+        from scaling.output.flags import MEANINGS
 
         notes = (f"{flag} ({MEANINGS[flag]})" if flag in MEANINGS else flag for flag in flags)
         say("warning", "some rows are flagged: " + "; ".join(notes))

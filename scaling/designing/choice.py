@@ -9,11 +9,11 @@ import numpy as np
 
 from numeric.codes.code import MAX_N
 from numeric.decoders.decoder import Decoder
-from numeric.thresholds import long_chain_threshold, uncoupled_threshold
-from scaling.flags import doubts
-from scaling.models.contract import Request
-from scaling.prediction_points import Points, in_floats
-from scaling.target import Target
+from numeric.evolution.thresholds import long_chain_threshold, uncoupled_threshold
+from scaling.output.flags import doubts
+from scaling.prediction.curve import Curve, in_floats
+from scaling.prediction.models.contract import Request
+from scaling.prediction.target import Target
 
 _MILLION = 10**6
 _ZOOMS = 3
@@ -27,7 +27,7 @@ class Choice:
     W: int
     latency: int
     eps: float
-    points: Points
+    points: Curve
     index: int
 
     def cell(self, column: str) -> Any:
@@ -102,7 +102,7 @@ class Window:
                 aim = math.sqrt(max(missed, 1) * top) if met else 16 * units
             units = min(max(math.ceil(aim), missed + 1), top - 1)
 
-    def _predict(self, N: int, eps: np.ndarray) -> Points:
+    def _predict(self, N: int, eps: np.ndarray) -> Curve:
         code = self.request.code.changed(N=N)
         decoder = Decoder.checked(code, self.W)
         return in_floats(replace(self.request, code=code, decoder=decoder, eps=eps))

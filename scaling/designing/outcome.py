@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from numeric.codes.code import CoupledCode
 from scaling.designing.choice import Choice
-from scaling.prediction_result import KINDS, RATES
-from scaling.result import Result, with_settings
-from scaling.settings import SETTINGS
+from scaling.output.result import Result, with_settings
+from scaling.output.settings import SETTINGS
+from scaling.prediction.outcome import KINDS, RATES
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from numeric import checks
+from numeric import arguments
 from numeric.codes.code import CoupledCode, coupled
 from numeric.decoders.decoder import Decoder
-from numeric.thresholds import long_chain_threshold, uncoupled_threshold
+from numeric.evolution.thresholds import long_chain_threshold, uncoupled_threshold
 from scaling.designing.choice import Choice, Window
 from scaling.designing.outcome import Design
 from scaling.erasure_rates import float_eps
-from scaling.flags import MEANINGS
-from scaling.plot_file import PlotPath, plot_to
-from scaling.prediction import checked_request
-from scaling.prediction_result import KINDS
-from scaling.target import Target, read_target
+from scaling.output.flags import MEANINGS
+from scaling.output.plot_file import PlotPath, plot_to
+from scaling.prediction.outcome import KINDS
+from scaling.prediction.request import checked_request
+from scaling.prediction.target import Target, read_target
 
 MAX_LATENCY = 10**18
 _SAMPLED_SIZES = 5
@@ -47,7 +47,7 @@ def design(
     (2000, 10)
     """
     code = coupled(code)
-    checks.choice("termination", code.termination, ("terminated",))
+    arguments.choice("termination", code.termination, ("terminated",))
     code = code.changed(N=None)
     request = checked_request(code.changed(N=code.block_step), Decoder(window=1), model)
     given = [
@@ -70,7 +70,9 @@ def design(
         assert goal is not None and point is not None
         objective, choices = "latency", _least_latencies(windows, point, goal)
     else:
-        latency = checks.integer("latency", latency, code.block_step * windows[0].span, MAX_LATENCY)
+        latency = arguments.integer(
+            "latency", latency, code.block_step * windows[0].span, MAX_LATENCY
+        )
         sized = [(window, N) for window in windows if (N := window.largest_n(latency))]
         if point is None:
             assert goal is not None
@@ -103,7 +105,7 @@ def _total(target: Target) -> Target:
 
 
 def _kind(by: str | None, goal: Target | None) -> str:
-    kind = None if by is None else checks.choice("by", by, KINDS)
+    kind = None if by is None else arguments.choice("by", by, KINDS)
     if goal is None:
         return kind or "fer"
     targeted = goal.column.rpartition("_")[2]

@@ -7,9 +7,9 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from scaling.plots import FIGURE_INCHES
-from scaling.plots.sheet import sheet_of
-from scaling.result import Result
+from scaling.output.plots import FIGURE_INCHES
+from scaling.output.plots.sheet import sheet_of
+from scaling.output.result import Result
 
 
 @dataclass(frozen=True, eq=False)

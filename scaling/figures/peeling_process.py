@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 import scaling
-from numeric.ensemble import Ensemble
-from numeric.ornstein_uhlenbeck import hit_times
+from numeric.codes.ensemble import Ensemble
+from numeric.stalls.ornstein_uhlenbeck import hit_times
 from scaling.figures.drawing import Drawing, Table, panels
 from scaling.figures.sources import SEED, Sources
-from scaling.plots.decoding import TIME_LABEL
-from scaling.plots.sheet import COLOURS, DASHES, FLOOR_STYLE, MARKERS, add_legend
-from scaling.prediction import predict
-from scaling.published import WHOLE_CHAIN
+from scaling.output.plots.decoding import TIME_LABEL
+from scaling.output.plots.sheet import COLOURS, DASHES, FLOOR_STYLE, MARKERS, add_legend
+from scaling.prediction.request import predict
+from scaling.solving.published import WHOLE_CHAIN
 
 EPS = 0.4875
 CODE = Ensemble(5, 10, 50, 2000)

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from numeric.ensemble import Ensemble
+from numeric.codes.ensemble import Ensemble
 from scaling.figures.drawing import Drawing, Table, panels
 from scaling.figures.sources import Sources
-from scaling.plots import plot
-from scaling.plots.error_rates import draw_rates, series_of
-from scaling.plots.series import Series
-from scaling.prediction import predict
-from scaling.published import WHOLE_CHAIN
-from scaling.result import with_settings
+from scaling.output.plots import plot
+from scaling.output.plots.error_rates import draw_rates, series_of
+from scaling.output.plots.series import Series
+from scaling.output.result import with_settings
+from scaling.prediction.request import predict
 from scaling.simulation.outcome import Simulation
+from scaling.solving.published import WHOLE_CHAIN
 
 SIZES = (500, 1000, 2000)
 WINDOWS = (10, 20, 30, 40)

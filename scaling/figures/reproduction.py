@@ -13,9 +13,9 @@ from typing import Any
 from scaling.figures import peeling_process, rate_curves
 from scaling.figures.drawing import Drawing
 from scaling.figures.sources import FULL, QUICK, Sources
-from scaling.plots import write_figure
-from scaling.result import Result
-from scaling.tables import render
+from scaling.output.plots import write_figure
+from scaling.output.result import Result
+from scaling.output.tables import render
 
 # Figures 1 and 4 of the paper are diagrams.
 FIGURES: dict[int, tuple[str, Callable[[Sources], Drawing]]] = {

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.ensemble import Ensemble
-from scaling.prediction import predict
-from scaling.prediction_result import Prediction
-from scaling.progress import progress_bar
-from scaling.samples import first_hit_times
+from numeric.codes.ensemble import Ensemble
+from scaling.analysis.samples import first_hit_times
+from scaling.console.progress import progress_bar
+from scaling.prediction.outcome import Prediction
+from scaling.prediction.request import predict
 from scaling.simulation.outcome import Simulation
 from scaling.simulation.request import simulate
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
-from scaling.progress import Report
+from scaling.console.progress import Report
 from scaling.simulation.method import Limits, Record, Task
 from scaling.simulation.point import Batch, Point
 from scaling.simulation.resume import Entry

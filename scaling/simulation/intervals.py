@@ -8,7 +8,7 @@ import math
 
 from scipy.special import betaincinv, ndtri, stdtrit
 
-from numeric.ensemble import Ensemble
+from numeric.codes.ensemble import Ensemble
 
 _TAIL = 0.025
 

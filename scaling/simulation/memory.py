@@ -5,7 +5,7 @@ import math
 import os
 from pathlib import Path
 
-from numeric.ensemble import Ensemble
+from numeric.codes.ensemble import Ensemble
 
 _THREAD_ADDRESSES = 80 * 2**20  # a stack and an arena of malloc: reserved, and hardly used
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")

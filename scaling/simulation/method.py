@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Protocol, cast
 
-from numeric import checks
+from numeric import arguments
+from numeric.codes.ensemble import Ensemble
 from numeric.decoders.decoder import Decoder
-from numeric.ensemble import Ensemble
 
 METHODS = {"monte-carlo": "monte_carlo", "subset": "subset"}
 
@@ -76,5 +76,5 @@ class Method(Protocol):
 
 
 def method_named(name: str) -> Method:
-    module = METHODS[checks.choice("method", name, METHODS)]
+    module = METHODS[arguments.choice("method", name, METHODS)]
     return cast(Method, import_module(f"scaling.simulation.{module}"))

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric import checks
-from numeric.ensemble import Ensemble
+from numeric import arguments
+from numeric.codes.ensemble import Ensemble
 from scaling.simulation.method import Limits, Record, Task
 
 FRAMES_PER_GRAPH = 512
@@ -26,8 +26,8 @@ _UNITS = (("frame", "fer"), ("bit", "ber"), ("block", "bler"))
 
 
 def prepare(task: Task, eps: tuple[float, ...]) -> None:
+    from numeric.decoders.sliced.frames import count_errors
     from numeric.graph import chain_positions
-    from numeric.sliced.frames import count_errors
 
     chain_positions(task.code, task.decoder.window)
     for frames in (1, FRAMES_PER_GRAPH):  # half rows and whole ones
@@ -45,7 +45,7 @@ def batch_size(code: Ensemble, index: int, frames_left: int | None) -> int:
 def run(
     task: Task, index: int, size: int, eps: tuple[float, ...], cancelled: Callable[[], bool]
 ) -> list[Record] | None:
-    from numeric.sliced.frames import count_errors
+    from numeric.decoders.sliced.frames import count_errors
 
     shares = [min(FRAMES_PER_GRAPH, left) for left in range(size, 0, -FRAMES_PER_GRAPH)]
     errors = np.zeros((len(eps), len(_WAYS), len(_UNITS)), np.int64)
@@ -102,9 +102,9 @@ class Tally:
         self._per_frame = (1, task.code.L * task.code.block_length(), task.code.L)
 
     def add(self, record: Record) -> None:
-        frames = checks.integer("frames", record["frames"], 1)
-        graphs = checks.integer("graphs", record["graphs"], 1, frames)
-        failed = checks.integer("failed_graphs", record["failed_graphs"], 0, graphs)
+        frames = arguments.integer("frames", record["frames"], 1)
+        graphs = arguments.integer("graphs", record["graphs"], 1, frames)
+        failed = arguments.integer("failed_graphs", record["failed_graphs"], 0, graphs)
         errors = np.array(record["errors"]).astype(np.int64, casting="safe").reshape(3, 3)
         squares = np.array(record["squares"], float).reshape(3, 3)
         possible = (errors >= 0) & (errors / frames <= self._per_frame) & np.isfinite(squares)

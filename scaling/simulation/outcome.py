@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.codes.ensemble import Ensemble
 from numeric.decoders.decoder import Decoders
-from numeric.ensemble import Ensemble
-from scaling.result import DecodingResult
-from scaling.settings import SETTINGS
+from scaling.output.result import DecodingResult
+from scaling.output.settings import SETTINGS
 from scaling.simulation.method import Task
 
 Count = int | NDArray[np.int64] | None

@@ -6,13 +6,14 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from numeric import checks
+from numeric import arguments
+from numeric.codes.ensemble import Ensemble, check_code
 from numeric.decoders.decoder import Decoder
-from numeric.ensemble import Ensemble, check_code
+from scaling.console.interrupts import interruptible
+from scaling.console.progress import progress_bar
+from scaling.console.standard_error import warn
 from scaling.erasure_rates import float_eps
-from scaling.interrupts import interruptible
-from scaling.plot_file import PlotPath, plot_to
-from scaling.progress import progress_bar
+from scaling.output.plot_file import PlotPath, plot_to
 from scaling.simulation.campaign import run_campaign
 from scaling.simulation.cluster import cluster_workers
 from scaling.simulation.method import Limits, Task, method_named
@@ -20,7 +21,6 @@ from scaling.simulation.outcome import Interrupted, Simulation, assemble
 from scaling.simulation.point import Point
 from scaling.simulation.resume import Appender, Entry, checked_path, read_entries
 from scaling.simulation.workers import MAX_WORKERS, local_threads, local_workers
-from scaling.standard_error import warn
 
 MAX_POINTS = 10_000
 
@@ -59,7 +59,7 @@ def simulate(
 
     finish = plot_to(plot)
     check_code(code)
-    checks.choice("termination", code.termination, ("terminated", "unterminated"))
+    arguments.choice("termination", code.termination, ("terminated", "unterminated"))
     decoder = Decoder.checked(code, window, iterations, first_iterations, window_shape)
     if not (decoder.classic and isinstance(code, Ensemble) and not code.pattern):
         raise ValueError("simulate takes only an undoped Ensemble with unlimited iterations")
@@ -68,12 +68,12 @@ def simulate(
     if len(distinct) > MAX_POINTS:
         raise ValueError(f"eps must hold at most {MAX_POINTS} values, got {len(distinct)}")
     limits = Limits(
-        None if max_errors is None else checks.integer("max_errors", max_errors, 1),
-        None if max_frames is None else checks.integer("max_frames", max_frames, 1),
-        None if max_seconds is None else checks.positive("max_seconds", max_seconds),
+        None if max_errors is None else arguments.integer("max_errors", max_errors, 1),
+        None if max_frames is None else arguments.integer("max_frames", max_frames, 1),
+        None if max_seconds is None else arguments.positive("max_seconds", max_seconds),
     )
     if workers is not None:
-        workers = checks.integer("workers", workers, 1, MAX_WORKERS)
+        workers = arguments.integer("workers", workers, 1, MAX_WORKERS)
     path = None if resume is None else checked_path(resume)
     simulator = method_named(method)
     task = Task(code, decoder, method, chosen_seed(seed))

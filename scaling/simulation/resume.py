@@ -16,11 +16,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from numeric import checks
+from numeric import arguments
+from numeric.codes.ensemble import Ensemble
 from numeric.decoders.decoder import Decoder
-from numeric.ensemble import Ensemble
+from scaling.console.standard_error import warn
 from scaling.simulation.method import Record, Task, method_named
-from scaling.standard_error import warn
 
 FORMAT = 1
 
@@ -142,7 +142,10 @@ def _entry(data: Any) -> Entry:
     if not (0 <= eps <= 1 and 0 <= seconds < math.inf):
         raise ValueError(f"eps and seconds must be in range, got {eps} and {seconds}")
     method_named(task.method).Tally(task, eps).add(data["record"])
-    batch, size = checks.integer("batch", data["batch"], 0), checks.integer("size", data["size"], 1)
+    batch, size = (
+        arguments.integer("batch", data["batch"], 0),
+        arguments.integer("size", data["size"], 1),
+    )
     return Entry(task, eps, batch, size, seconds, data["record"])
 
 
@@ -151,7 +154,7 @@ def _task(
     dv: int, dc: int, L: int, N: int, termination: str, W: int | None, method: str, seed: int
 ) -> Task:
     code = Ensemble(dv, dc, L, N, termination)
-    return Task(code, Decoder.checked(code, W), method, checks.integer("seed", seed, 0))
+    return Task(code, Decoder.checked(code, W), method, arguments.integer("seed", seed, 0))
 
 
 def _refusal(path: Path, reason: str | None) -> ValueError:

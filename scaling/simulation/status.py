@@ -4,10 +4,10 @@ import math
 import time
 from collections.abc import Sequence
 
-from scaling.progress import Report
+from scaling.console.progress import Report
+from scaling.console.standard_error import warn
 from scaling.simulation.method import Limits
 from scaling.simulation.point import Point
-from scaling.standard_error import warn
 
 _REPORT_SECONDS = 0.2
 

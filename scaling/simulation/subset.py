@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from numeric import checks
-from numeric.ensemble import Ensemble
-from numeric.thresholds import SELF_STARTING, clearance
+from numeric import arguments
+from numeric.codes.ensemble import Ensemble
+from numeric.evolution.thresholds import SELF_STARTING, uncoupled_margin
 from scaling.simulation.method import Limits, Record, Task
 
 LEAST_RUNS = 16
@@ -88,7 +88,7 @@ class Tally:
         self._cut_short = (
             (code.termination, task.decoder.window) == ("unterminated", None)
             and eps > 0
-            and clearance(code.dv, code.dc, code.block_length(), eps) < SELF_STARTING
+            and uncoupled_margin(code.dv, code.dc, code.block_length(), eps) < SELF_STARTING
         )
         self.runs: list[tuple[list[float], int, float]] = []
 
@@ -100,7 +100,7 @@ class Tally:
         # One run's estimate is unbiased, so it may exceed 1 by rounding but by no more.
         if len(rates) != len(_RATES) or not all(0 <= x <= 1 + 1e-9 for x in (*rates, acceptance)):
             raise ValueError(f"rates must be three numbers from 0 to 1, got {record['rates']}")
-        self.runs.append((rates, checks.integer("frames", record["frames"], 0), acceptance))
+        self.runs.append((rates, arguments.integer("frames", record["frames"], 0), acceptance))
 
     def stop(self, limits: Limits) -> str | None:
         if self.out_of_reach:

@@ -8,7 +8,7 @@ import sys
 
 from yardstick import PEAK_MEMORY
 
-from scaling.tables import FORMATS
+from scaling.output.tables import FORMATS
 
 MOST_MB = 500
 COMMAND = "predict --dv 4 --dc 8 -L 50 -N 1000 --eps 0.4:1e-7:0.4999999 --format"

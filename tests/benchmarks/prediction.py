@@ -18,8 +18,8 @@ from functools import partial
 import numpy as np
 from yardstick import PEAK_MEMORY, seconds_per_frame
 
-from numeric.covariance_evolution import covariance_evolution
-from numeric.steady_state import steady_state
+from numeric.evolution.covariance_evolution import covariance_evolution
+from numeric.evolution.steady_state import steady_state
 from scaling import Ensemble, predict
 
 BASE = Ensemble(4, 8, 50, 1000)

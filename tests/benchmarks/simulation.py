@@ -103,7 +103,7 @@ class Benchmark:
         )
 
     def worth(self):
-        from numeric.sliced.frames import count_errors
+        from numeric.decoders.sliced.frames import count_errors
 
         for code, eps, graphs in (
             (BASE, [0.465, 0.47], 400),

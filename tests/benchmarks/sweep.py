@@ -13,12 +13,12 @@ import warnings
 
 import numpy as np
 
-from numeric.covariance_evolution import covariance_evolution
 from numeric.errors import ConvergenceError
-from numeric.steady_state import steady_state
-from numeric.thresholds import eps_at
+from numeric.evolution.covariance_evolution import covariance_evolution
+from numeric.evolution.steady_state import steady_state
+from numeric.evolution.thresholds import eps_at
 from scaling import Ensemble, parameters, predict
-from scaling.flags import doubts
+from scaling.output.flags import doubts
 
 # z is 0 at the uncoupled threshold and 1 at ε*. Both ends lie outside the solved nodes.
 Z = np.linspace(0.01, 0.9999, 400)

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from scaling import Ensemble, predict
-from scaling.flags import doubts
-from scaling.models.refined import rate
+from scaling.output.flags import doubts
+from scaling.prediction.models.refined import rate
 
 ADDED_ERROR = 0.03
 

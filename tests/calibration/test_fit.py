@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from scaling.models.refined import rate
+from scaling.prediction.models.refined import rate
 
 
 def test_the_refined_laws_constants_are_those_that_the_fit_gives():

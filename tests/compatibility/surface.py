@@ -44,7 +44,7 @@ RUNS = {
     "parameters --dv 4 --dc 8 -L 50 --eps 0.47": ["gamma", "nu", "theta", "alpha", "beta", "speed"],
     "threshold --dv 3 --dc 6 -L 10": ["threshold", "long_chain_threshold", "rate"],
     "compare scaling/simulation/format-1.resume --model paper": MEASURED,
-    "compare scaling/samples/subset-resume-1.txt --model paper": MEASURED,
+    "compare scaling/analysis/samples/subset-resume-1.txt --model paper": MEASURED,
 }
 """Commands, with the columns whose values must last. Files are named from `tests/`."""
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from numeric.ensemble import Ensemble
+from numeric.codes.ensemble import Ensemble
 from numeric.graph import chain_positions, sample_graph
 from numeric.streams import below, chosen_seed, draw
 

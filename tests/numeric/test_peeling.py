@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from numeric.ensemble import TERMINATIONS, Ensemble
+from numeric.codes.ensemble import TERMINATIONS, Ensemble
+from numeric.decoders.trajectory import peel_at_random
 from numeric.graph import sample_graph
 from numeric.peeling import paired_bits, peel
-from numeric.trajectory import peel_at_random
 
 codes = st.builds(
     lambda degrees, L, steps, termination: Ensemble(*degrees, L, 6 * steps, termination),

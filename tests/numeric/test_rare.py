@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from numeric.ensemble import Ensemble
+from numeric.codes.ensemble import Ensemble
 from numeric.graph import Graph
 from numeric.peeling import paired_bits, peel
 from numeric.rare import decoder, ladder

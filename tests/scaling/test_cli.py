@@ -10,8 +10,8 @@ import pytest
 
 import scaling
 from numeric.errors import ConvergenceError
-from scaling import cache
 from scaling.cli import main
+from scaling.solving import cache
 
 CODE = "--dv 4 --dc 8 -L 50"
 PREDICT = f"predict {CODE} -N 1000"

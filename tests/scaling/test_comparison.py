@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from scaling import Ensemble, compare, predict
-from scaling.tables import render
+from scaling.output.tables import render
 
 CODE = Ensemble(4, 8, 50, 1000)
 

@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from scaling import Ensemble, Interrupted, cache, simulate
-from scaling.interrupts import interruptible
+from scaling import Ensemble, Interrupted, simulate
+from scaling.console.interrupts import interruptible
 from scaling.simulation import monte_carlo
+from scaling.solving import cache
 
 pytestmark = pytest.mark.usefixtures("ctrl_c_heard")
 

@@ -11,9 +11,9 @@ import pytest
 from scipy.stats import binomtest
 
 from scaling import Ensemble, simulate
-from scaling.readers.points import read_points
-from scaling.readers.text import MAX_BYTES
-from scaling.tables import FORMATS, render
+from scaling.comparison.readers.points import read_points
+from scaling.comparison.readers.text import MAX_BYTES
+from scaling.output.tables import FORMATS, render
 
 pytestmark = pytest.mark.filterwarnings("ignore:file .*passed over")
 

@@ -12,7 +12,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from scaling import Ensemble, predict
-from scaling.flags import MEANINGS
+from scaling.output.flags import MEANINGS
 
 HERE = Path(__file__).parent
 PAGE = HERE.parents[1] / "docs" / "trust.md"

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from numeric.codes.ensemble import Ensemble
 from numeric.codes.protograph import Protograph
 from numeric.decoders.decoder import FULL_BP, Decoder
-from numeric.ensemble import Ensemble
 
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 TWO_ROWS = (((2, 1, 0), (0, 1, 1)), ((1, 0, 2), (1, 2, 1)))

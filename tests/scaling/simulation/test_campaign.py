@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from numeric.decoders.decoder import FULL_BP
-from numeric.sliced.frames import count_errors
-from numeric.sliced.lanes import LANES
+from numeric.decoders.sliced.frames import count_errors
+from numeric.decoders.sliced.lanes import LANES
 from scaling import Ensemble, Interrupted, simulate
 from scaling.simulation import monte_carlo, status
 from scaling.simulation.method import Limits, Task

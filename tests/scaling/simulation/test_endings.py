@@ -11,10 +11,10 @@ from concurrent.futures import Future
 import pytest
 
 from numeric.decoders.decoder import FULL_BP
-from numeric.sliced.frames import count_errors
+from numeric.decoders.sliced.frames import count_errors
 from scaling import Ensemble, simulate
 from scaling.cli import main
-from scaling.progress import progress_bar
+from scaling.console.progress import progress_bar
 from scaling.simulation import memory, monte_carlo, workers
 from scaling.simulation.campaign import run_campaign
 from scaling.simulation.method import Limits, Task
@@ -99,7 +99,7 @@ def closed():
 @pytest.mark.parametrize("stream", [FullTerminal(), closed(), None])
 def test_progress_that_cannot_be_written_stops_nothing(monkeypatch, capsys, stream):
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr("scaling.progress._FIRST_LINE_SECONDS", 0)
+    monkeypatch.setattr("scaling.console.progress._FIRST_LINE_SECONDS", 0)
     assert simulate(CODE, 0.3, max_frames=100, progress=True).frames == 100
     assert not capsys.readouterr().out
 

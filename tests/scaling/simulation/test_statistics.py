@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from numeric.decoders.decoder import FULL_BP
-from numeric.sliced.frames import count_errors
+from numeric.decoders.sliced.frames import count_errors
 from scaling import Ensemble, predict, simulate
 from scaling.simulation.intervals import interval, unseen_floor
 from scaling.simulation.method import Task

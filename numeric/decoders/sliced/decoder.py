@@ -1,0 +1,147 @@
+"""Peels all lanes at once.
+
+What stays erased does not depend on the order of the checks, so the order is chosen for speed. A
+band of positions follows the decoding waves, and two masks for each check position say where work
+is left: `pending`, the lanes in which a bit nearby was recovered since the position was last
+swept, and `live`, the lanes in which it then still had erased bits.
+"""
+
+import numpy as np
+from llvmlite.binding import get_host_cpu_features
+from numpy.typing import NDArray
+
+from numeric.decoders.sliced.check import peel_check
+from numeric.decoders.sliced.lanes import (
+    WORDS,
+    Rows,
+    any_set,
+    count_set,
+    empty_rows,
+    load,
+    no_lanes,
+    prefetch,
+    store,
+)
+from numeric.decoders.sliced.narrowing import halves, narrow, widen
+from numeric.graph import Graph
+from numeric.jit import kernel
+
+# Without 512-bit registers two halves are quicker than the whole, as each fits the cache better.
+WHOLE_ROWS = bool(get_host_cpu_features().get("avx512f"))
+
+# The first pass waits only so long for its last two lanes. It leaves them behind while they fit
+# one half row in the next pass, and only within a few bands of where that pass begins.
+_PATIENCE_SWEEPS = 2
+_MOST_LEFT_BEHIND = 80
+_SKIPPING_BANDS = 6
+
+
+def decode(graph: Graph, erased: Rows, window: int | None = None) -> None:
+    """Decode in place. `erased` has a full row for each bit, and a last one of zeros.
+
+    A window slides along the chain once. For full BP a band goes to and fro until nothing moves,
+    and each pass takes only the lanes that the last one left unfinished.
+    """
+    shape = (graph.bits + 1, WORDS)
+    if erased.shape != shape or erased.dtype != np.uint64 or not erased.flags.c_contiguous:
+        raise ValueError(f"erased must be contiguous words of shape {shape}, got {erased.shape}")
+    state = erased, empty_rows(len(graph.sockets)), empty_rows(len(graph.sockets))
+    _start(*state)
+    if window is not None and window < len(graph.sockets):
+        _pass(graph, state, window, leftward=False, skips_stragglers=False)
+        return
+    band = max(2 * graph.code.dv + 3, 12)  # a wave, and room for the lanes to drift apart
+    passes = 0
+    while _pass(graph, state, band, leftward=passes % 2 == 1, skips_stragglers=passes == 0):
+        passes += 1
+
+
+def _pass(
+    graph: Graph, state: tuple[Rows, Rows, Rows], width: int, leftward: bool, skips_stragglers: bool
+) -> bool:
+    """Slide once over the unfinished lanes, and say whether there were any."""
+    _, pending, live = state
+    groups = halves(np.bitwise_or.reduce(pending & live))
+    if WHOLE_ROWS and len(groups) == 2:
+        _slide(graph.sockets, *state, graph.code.dv, width, leftward, skips_stragglers)
+        return True
+    for masks in groups:
+        half = narrow(state[0], masks), narrow(pending, masks), narrow(live, masks)
+        _slide(graph.sockets, *half, graph.code.dv, width, leftward, skips_stragglers)
+        for narrowed, rows in zip(half, state, strict=True):
+            widen(narrowed, rows, masks)
+        del half  # before the next one is made
+    return bool(groups)
+
+
+@kernel()
+def _start(erased: Rows, pending: Rows, live: Rows) -> None:
+    lanes = no_lanes(erased)
+    for bit in range(len(erased)):
+        lanes |= load(erased, bit)
+    for u in range(len(live)):
+        store(pending, u, lanes)
+        store(live, u, lanes)
+
+
+@kernel()
+def _slide(
+    sockets: NDArray[np.uint32],
+    erased: Rows,
+    pending: Rows,
+    live: Rows,
+    dv: int,
+    width: int,
+    leftward: bool,
+    skips_stragglers: bool,
+) -> None:
+    """Slide a window of `width` positions, leaving each one when it has no more to give.
+
+    That is when every lane has either no erased bit there, or no move left in the window. The
+    other lanes need not have come to rest: they lose nothing by going on in the next window. A
+    pass that `skips_stragglers` waits neither for lanes that have stalled nor for the very slowest.
+    """
+    positions = len(sockets)
+    end, step = (positions - 1, -1) if leftward else (0, 1)
+    left_behind = no_lanes(erased)
+    for rear in range(positions):
+        front = min(rear + width, positions)
+        near_end = positions - rear <= _SKIPPING_BANDS * width
+        impatient = skips_stragglers and near_end and count_set(left_behind) < _MOST_LEFT_BEHIND
+        waited = 0
+        while True:
+            waiting = load(live, end + step * rear) & (left_behind ^ -1)
+            moving = no_lanes(erased)
+            for k in range(rear, front):
+                moving |= load(pending, end + step * k) & load(live, end + step * k) & waiting
+            waited += impatient and count_set(moving) <= 2
+            if waited > _PATIENCE_SWEEPS or not any_set(moving):
+                break
+            for k in range(front - 1, rear - 1, -1):
+                u = end + step * k
+                if any_set(load(pending, u) & load(live, u) & waiting):
+                    _sweep(sockets, erased, pending, live, dv, u, u + 1 if leftward else u - dv)
+        if skips_stragglers:
+            left_behind |= waiting
+
+
+@kernel()
+def _sweep(
+    sockets: NDArray[np.uint32], erased: Rows, pending: Rows, live: Rows, dv: int, u: int, soon: int
+) -> None:
+    """Peel each check of position u once, fetching the bits of position `soon` on the way."""
+    positions, checks, dc = sockets.shape
+    row = sockets[u].reshape(checks * dc)
+    moved, stuck = no_lanes(erased), no_lanes(erased)
+    fetched = soon * (len(row) // dv)
+    for first in range(0, len(row), dc):
+        one, two = peel_check(erased, row, first, dc)
+        moved |= one ^ two
+        stuck |= two
+        prefetch(erased, fetched)
+        prefetch(erased, fetched + 1)
+        fetched += 2
+    store(pending, u, 0)
+    store(live, u, stuck)
+    for v in range(max(u - dv + 1, 0), min(u + dv, positions)):
+        store(pending, v, load(pending, v) | moved)

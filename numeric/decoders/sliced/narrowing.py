@@ -1,0 +1,66 @@
+"""Moves chosen lanes into rows of half the width, which decode faster, and back again.
+
+Each word's chosen bits slide to its low end in six steps, by 1, 2, 4 … 32 places: the compress
+and expand operations of Warren's Hacker's Delight, on all eight words at once.
+"""
+
+import numpy as np
+
+from numeric.decoders.sliced.lanes import WORDS, Rows, empty_rows, load, no_lanes, store
+from numeric.jit import kernel
+
+_STEPS = 6
+_HALF_WORD = 32
+
+
+def halves(chosen: Rows) -> list[Rows]:
+    """Deal the lanes set in the full row `chosen` to one half row, or to two if they must be.
+
+    Each is given as the masks that `narrow` and `widen` take.
+    """
+    masks = np.zeros((2, _STEPS + 1, WORDS), np.uint64)
+    _fill_masks(chosen.reshape(WORDS), masks)
+    return [half for half in masks if half.any()]
+
+
+def narrow(rows: Rows, masks: Rows) -> Rows:
+    half = empty_rows(len(rows), np.uint32)
+    _compress(rows, half, masks)
+    return half
+
+
+@kernel()
+def widen(half: Rows, rows: Rows, masks: Rows) -> None:
+    """Write the chosen lanes of `rows`, and leave the others."""
+    for row in range(len(rows)):
+        lanes = no_lanes(rows) | load(half, row)
+        for back in range(_STEPS):
+            step = _STEPS - 1 - back
+            lanes ^= (lanes ^ (lanes << (1 << step))) & load(masks, step)
+        before = load(rows, row)
+        store(rows, row, before ^ ((before ^ lanes) & load(masks, _STEPS)))
+
+
+@kernel()
+def _compress(rows: Rows, half: Rows, masks: Rows) -> None:
+    for row in range(len(rows)):
+        lanes = load(rows, row) & load(masks, _STEPS)
+        for step in range(_STEPS):
+            moving = lanes & load(masks, step)
+            lanes = (lanes ^ moving) | (moving >> (1 << step))
+        store(half, row, lanes)
+
+
+@kernel()
+def _fill_masks(chosen: Rows, masks: Rows) -> None:
+    """The bits that move at each step, where they stand before it; and last, the chosen bits."""
+    for word in range(WORDS):
+        taken = 0
+        for bit in range(64):
+            if np.int64(chosen[word]) >> bit & 1:
+                half, distance = taken // _HALF_WORD, bit - taken % _HALF_WORD
+                taken += 1
+                masks[half, _STEPS, word] |= np.uint64(1 << bit)
+                for step in range(_STEPS):
+                    place = bit - distance % (1 << step)
+                    masks[half, step, word] |= np.uint64((distance >> step & 1) << place)

@@ -1,0 +1,1 @@
+"""Thresholds, and density, mean and covariance evolution."""

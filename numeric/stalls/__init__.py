@@ -1,0 +1,1 @@
+"""Stalled decoding waves: their walls, what those cost, and their noise."""

@@ -1,0 +1,1 @@
+"""What lies behind a prediction: thresholds, parameters, samples and proofs."""

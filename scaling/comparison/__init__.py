@@ -1,0 +1,1 @@
+"""`compare`, and the readers of result tables."""

@@ -1,0 +1,225 @@
+"""Reads a file's simulated points, grouped by the code and decoder that they belong to."""
+
+import io
+import itertools
+import os
+import warnings
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from numeric.codes.ensemble import TERMINATIONS, Ensemble
+from numeric.decoders.decoder import Decoder
+from scaling.comparison.readers import aff3ct, json_grid, text
+from scaling.comparison.readers.columns import place_columns
+from scaling.comparison.readers.grid import COMMENT, Grid, Row
+from scaling.comparison.readers.lengths import settle_n
+from scaling.comparison.readers.measurements import RowReader, measure
+from scaling.comparison.readers.own_tables import find_grids
+from scaling.comparison.readers.pooling import Run, pooled
+from scaling.comparison.readers.remarks import Remarks
+from scaling.output import number_formats
+from scaling.simulation.recorded import results_of
+from scaling.simulation.resume import Entry, entries_in, is_resume_file
+
+_CODE = ("dv", "dc", "L", "N")
+_LONGEST_LINE = 2**20
+_Runs = dict[tuple[Ensemble, int | None, str], list[Run]]
+
+
+@dataclass(frozen=True)
+class SimulatedPoints:
+    """Simulated rates of one code under one decoder, in order of ε.
+
+    `counted` says which failures they count: `total` (all but size-2 stopping sets), `raw_total`
+    (all) or `waterfall` (large stopping sets, which is what subset simulation sees).
+    """
+
+    code: Ensemble
+    decoder: Decoder
+    counted: str
+    values: dict[str, NDArray[np.float64]]
+
+    @property
+    def window(self) -> int | None:
+        return self.decoder.window
+
+    @property
+    def prefix(self) -> str:
+        """The prefix of the predicted columns that count the same failures."""
+        return "" if self.counted == "waterfall" else f"{self.counted}_"
+
+
+def read_points(
+    file: str | os.PathLike[str],
+    code: Ensemble | None = None,
+    window: int | None = None,
+    columns: str | None = None,
+    raw: bool = False,
+) -> list[SimulatedPoints]:
+    """Read a file. `code` and `window` describe its rows, or pick among those that say theirs."""
+    if not isinstance(file, str | os.PathLike):
+        raise ValueError(f"file must be a file name, got {file!r}")
+    if columns is not None and not isinstance(columns, str):
+        raise ValueError(f"columns must be text such as 'eps,fer', got {columns!r}")
+    remarks = Remarks()
+    runs: _Runs = {}
+    try:
+        grids = _grids(file, remarks)
+        for grid in grids:
+            for key, found in _runs(grid, columns, code, window, raw, remarks).items():
+                runs.setdefault(key, []).extend(found)
+        if not runs:
+            have = ", ".join(list(remarks.passed_over)[:5])
+            raise ValueError(
+                f"must have a point of the given code and window; its rows have {have}"
+            )
+    except ValueError as error:
+        raise ValueError(f"file {os.fspath(file)!r}: {error}") from None
+    for place in (place for grid in grids for place in grid.footer):
+        remarks.pass_over(place, "text after the table")
+    groups = [
+        SimulatedPoints(own, Decoder(size), counted, _arrays(pooled(found, remarks)))
+        for (own, size, counted), found in runs.items()
+    ]
+    for sentence in remarks.sentences():
+        warnings.warn(f"file {os.fspath(file)!r}: {sentence}", stacklevel=3)
+    return groups
+
+
+def _grids(file: str | os.PathLike[str], remarks: Remarks) -> list[Grid]:
+    try:
+        with open(file, "rb") as stream:  # once only, since it may be a pipe
+            data = stream.read(text.MAX_BYTES + 1)
+            if data and is_resume_file(data):
+                start = io.BytesIO(data + stream.readline(_LONGEST_LINE))
+                rest = iter(lambda: stream.readline(_LONGEST_LINE), b"")
+                return _resume_grids(itertools.chain(start, rest), Path(file), remarks)
+    except OSError as error:
+        raise ValueError(f"cannot be read: {error.strerror}") from None
+    lines = text.lines_of(data)
+    if is_resume_file(lines[0].encode()):  # PowerShell writes UTF-16 when it joins files
+        return _resume_grids(map(str.encode, lines), Path(file), remarks)
+    if aff3ct.is_aff3ct(lines):
+        return [aff3ct.aff3ct_grid(lines)]
+    whole = "\n".join("" if _is_remark(line) else line for line in lines)
+    return [json_grid.json_grid(whole)] if json_grid.is_json(whole) else find_grids(lines)
+
+
+def _is_remark(line: str) -> bool:
+    return bool(COMMENT.match(line)) or line.lstrip().startswith(("//", "```"))
+
+
+def _resume_grids(lines: Iterable[bytes], path: Path, remarks: Remarks) -> list[Grid]:
+    unread: list[int] = []
+
+    def numbered() -> Iterator[bytes]:
+        for number, line in enumerate(lines, 1):
+            if line.strip() and not is_resume_file(line):
+                unread.append(number)
+            yield line
+
+    def sound() -> Iterator[Entry]:
+        for entry in entries_in(numbered(), path):
+            unread.pop()
+            yield entry
+
+    results = [list(simulation) for simulation in results_of(sound())]
+    if not results:
+        raise ValueError("must hold a finished batch, and this resume file has none")
+    for number in unread:
+        remarks.pass_over(f"line {number}", "damaged")
+    return [
+        Grid(
+            list(rows[0]),
+            [Row(f"eps {r['eps']}", [*map(number_formats.full, r.values())]) for r in rows],
+        )
+        for rows in results
+    ]
+
+
+def _runs(
+    grid: Grid,
+    columns: str | None,
+    code: Ensemble | None,
+    window: int | None,
+    raw: bool,
+    remarks: Remarks,
+) -> _Runs:
+    places = settle_n(grid, place_columns(grid, columns), code, remarks)
+    header = grid.header or []
+    if columns is None and "floor_fer" in header and "simulated_fer" not in header:
+        remarks.say("holds predictions; its fer is taken as simulated")
+    has_raw = bool({"raw_fer", "raw_frame_errors"} & places.keys())
+    if not raw and not {"fer", "frame_errors"} & places.keys():
+        raise ValueError("has raw rates only, which count size-2 stopping sets; add --raw")
+    runs: _Runs = {}
+    for row in (RowReader(grid, places, row) for row in grid.rows):
+        setting, place = _setting(row, code, window), row.row.place
+        subset = row.text("method") == "subset"
+        frames = None if row.is_blank("frames") else row.count("frames")
+        if isinstance(setting, str):
+            remarks.pass_over(place, setting)
+        elif row.is_blank("fer") if subset else frames == 0:
+            remarks.pass_over(place, "no frames")  # a run that was interrupted before this point
+        elif raw and (subset or (row.text("method") == "monte-carlo" and not has_raw)):
+            raise ValueError(f"{place}: --raw needs raw counts, and this row has none")
+        else:
+            counted = "waterfall" if subset else "raw_total" if raw else "total"
+            rates = measure(row, "raw_" if raw and has_raw else "", counted=not subset)
+            run = Run(place, rates, frames, _identity(row, rates), bool(frames) and not subset)
+            runs.setdefault((*setting, counted), []).append(run)
+    return runs
+
+
+def _identity(row: RowReader, rates: dict[str, float]) -> Hashable | None:
+    """What shows two rows to be one run. Equal counts do not: independent runs have them too."""
+    if "simulated_fer" in (row.grid.header or []):  # `compare` prints a point once for each model
+        return repr(rates)
+    if row.is_blank("seed"):
+        return None
+    if row.text("method") in ("monte-carlo", "subset"):  # our own seed fixes every frame
+        return row.text("seed"), rates["eps"]
+    return tuple(row.row.cells)
+
+
+def _arrays(points: list[dict[str, float]]) -> dict[str, NDArray[np.float64]]:
+    return {name: np.array([point[name] for point in points]) for name in points[0]}
+
+
+def _setting(
+    row: RowReader, code: Ensemble | None, window: int | None
+) -> tuple[Ensemble, int | None] | str:
+    """The row's code and window, or else how they differ from those that were asked for."""
+    stated = {name: row.count(name) for name in _CODE if row.text(name) is not None}
+    if "N" not in stated and row.text("length") is not None:
+        length, L = row.count("length"), stated.get("L", code.L if code else 0)
+        if L and length % L:
+            return f"frames of {length} bits"
+        stated |= {"N": length // L} if L else {}
+    termination = (row.text("termination") or "").lower()
+    if termination not in ("", *TERMINATIONS):
+        raise row.refusal("termination", f"one of {', '.join(TERMINATIONS)}")
+    if code is None:
+        if len(stated) < len(_CODE):
+            raise ValueError("does not say which code it is about; give --dv, --dc, -L and -N")
+        try:
+            dv, dc, L, N = stated.values()
+            code = Ensemble(dv, dc, L, N, termination or "terminated")
+        except ValueError as error:
+            raise ValueError(f"{row.row.place}: {error}") from None
+    for name, value in stated.items():
+        if value != getattr(code, name):
+            return f"{name}={value}"
+    if termination and termination != code.termination:
+        return f"termination={termination}"
+
+    wanted, cell = code.effective_window(window), row.text("W")
+    if cell is None:
+        return code, wanted
+    full = row.is_blank("W") or cell.lower() in ("full", "inf", "0")
+    own = None if full else code.effective_window(row.count("W"))
+    return (code, own) if window is None or own == wanted else f"W={own or 'full'}"

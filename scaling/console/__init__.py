@@ -1,0 +1,1 @@
+"""What a waiting user sees and does: progress, warnings and Ctrl-C."""

@@ -1,0 +1,50 @@
+"""What can still be said at an ε where the scaling law has no answer."""
+
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from derivations import scaled
+from derivations.floats import FLOATS
+from numeric.codes.code import CoupledCode
+from numeric.evolution.thresholds import bulk_message, uncoupled_threshold
+from scaling.prediction.models.contract import Request
+from scaling.prediction.waterfall import Waterfall
+
+_PROBES = 24
+_TABLE_NODES = 1024
+
+
+def stuck_share(code: CoupledCode, eps: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The BER of a long chain whose waves never start: that of the uncoupled ensemble."""
+    return np.asarray(eps * np.interp(eps, *_stuck_fractions(*code.degrees)))
+
+
+@cache
+def _stuck_fractions(dv: int, dc: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """A table, since solving for each of a million ε would cost more than the laws do."""
+    eps = np.geomspace(uncoupled_threshold(dv, dc), 1, _TABLE_NODES)[1:]
+    return eps, bulk_message(dv, dc, eps) ** dv
+
+
+def waterfall_ceiling(request: Request, threshold: Any) -> list[NDArray[np.float64]]:
+    """Upper bounds on log10 of FER, BER and BLER below the ε that the law reaches; else NaN.
+
+    The logarithm of a waterfall is concave in ε, so the line through its lowest two trusted
+    points lies above it further down.
+    """
+    lowest = uncoupled_threshold(*request.code.degrees)
+    eps = np.linspace(lowest, float(threshold), _PROBES + 2)[1:-1]
+    probe = replace(request, eps=eps, exact_eps=None, arithmetic=FLOATS)
+    inputs = probe.model.inputs(probe)
+    logs = [scaled.log10(rate) for rate in inputs.law.rates(Waterfall(probe))]
+    doubtful = np.logical_or(inputs.undefined, inputs.flags.get("short-chain", False))
+    trusted = np.flatnonzero(np.isfinite(logs[0]) & ~doubtful & (eps > lowest))
+    if trusted.size < 2:
+        return [np.full(request.eps.shape, np.nan)] * len(logs)
+    a, b = trusted[:2]
+    steps = np.where(request.eps <= eps[a], (request.eps - eps[a]) / (eps[b] - eps[a]), np.nan)
+    return [log[a] + steps * (log[b] - log[a]) for log in logs]

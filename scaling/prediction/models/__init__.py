@@ -1,0 +1,39 @@
+"""The models by name. Each is a module with a `MODEL`, imported when it is first asked for."""
+
+from importlib import import_module
+
+from numeric import arguments
+from numeric.codes.code import CoupledCode
+from numeric.decoders.decoder import Decoder
+from scaling.prediction.models.contract import Model
+
+MODELS = {"paper": "paper", "olmos-urbanke": "olmos_urbanke", "refined": "refined"}
+"""Each name with its module. The default for a case is the first one here that covers it."""
+
+
+def model_named(name: str) -> Model:
+    """The model of this name, or an error that lists the names."""
+    module = MODELS[arguments.choice("model", name, MODELS)]
+    model: Model = import_module(f"{__name__}.{module}").MODEL
+    return model
+
+
+def model_for(name: str | None, code: CoupledCode, decoder: Decoder) -> Model:
+    """The named model, or with None the default one. Refuses a case that it has no law for."""
+    for model in map(model_named, MODELS if name is None else [name]):
+        lacking = model.lacks(code, decoder)
+        if lacking is None:
+            return model
+    others = [f"model {other.name}" for other in models_covering(code, decoder)]
+    raise ValueError(
+        f"model {model.name} has no law for {lacking}; use {' or '.join(others) or 'simulate'}"
+    )
+
+
+def models_covering(code: CoupledCode, decoder: Decoder) -> list[Model]:
+    """The models worth setting side by side for this case."""
+    return [
+        model
+        for model in map(model_named, MODELS)
+        if model.lacks(code, decoder) is None and model.compared(code)
+    ]

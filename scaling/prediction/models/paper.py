@@ -1,0 +1,91 @@
+"""The law of Sokolovskii, Graell i Amat and Brännström, with the parameters they prescribe."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from derivations import laws
+from derivations.formula import Formula
+from numeric.codes.code import CoupledCode
+from numeric.decoders.decoder import Decoder
+from scaling.prediction.models.contract import (
+    PARAMETERS,
+    Inputs,
+    Law,
+    Model,
+    Request,
+    Stretch,
+    WindowPhases,
+)
+from scaling.prediction.models.wave_source import noise_source, solved_wave
+
+SHORTEST_STEADY_STATE = 8
+SMALLEST_WINDOW = 10
+DEEP_BELOW_LOG10_FER = -5.0
+
+
+def lacks(code: CoupledCode, decoder: Decoder) -> str | None:
+    """What this case has that the paper does not treat."""
+    beyond = {
+        "a protograph": code.coupling.degrees is None,
+        "doping": bool(code.pattern),
+        "limited iterations": decoder.limited,
+        "a square window": decoder.square,
+        "a window on an unterminated chain": (
+            decoder.window is not None and code.termination == "unterminated"
+        ),
+    }
+    return next((name for name, found in beyond.items() if found), None)
+
+
+def inputs(request: Request) -> Inputs:
+    """One wave's γ, ν and θ throughout, and each stretch's own steady state."""
+    code, W, given = request.code, request.decoder.window, request.overrides
+    terminated = code.termination == "terminated"
+    needed = [name for name in PARAMETERS if terminated or name != "beta"]
+    wave = None if all(name in given for name in needed) else solved_wave(request)
+    values = {
+        name: given[name] if name in given else getattr(wave, name)
+        for name in ("threshold", "gamma", "nu", "theta", "speed")
+    }
+    u = request.barrier(values["threshold"], values["gamma"], values["nu"])
+
+    def stretch(law: Formula, length: int) -> Stretch:
+        ends = "terminated" if law is laws.two_waves else "unterminated"
+        steady: tuple[Any, Any] = wave.steady_state(length, ends) if wave else (None, None)
+        alpha, beta = steady
+        if law is laws.one_wave:
+            beta = request.epsilon * length
+        alpha, beta = given.get("alpha", alpha), given.get("beta", beta)
+        return Stretch(law, length, u, values["theta"], alpha, beta, values["speed"])
+
+    first = whole = stretch(laws.two_waves if terminated else laws.one_wave, code.L)
+    law: Law = whole
+    if W is not None:
+        last = min(W, code.L)
+        first = stretch(laws.one_wave, max(code.L - W, 1))
+        law = WindowPhases(first, stretch(laws.two_waves, last), stretch(laws.one_wave, last))
+    crossed = first.positions_crossed() * (W is None or code.L > W)
+    noise = noise_source(request)
+    return Inputs(
+        law,
+        parameters=values | {"alpha": first.alpha, "beta": first.beta},
+        noise=noise,
+        flags={
+            "short-chain": crossed < SHORTEST_STEADY_STATE,
+            "small-window": W is not None and W < SMALLEST_WINDOW,
+            "weak-wave": wave.weak if wave and noise != "given" else False,
+        },
+        undefined=crossed <= 0,
+        rate_flags=deep_flag,
+        full_bp=None if W is None else whole,
+    )
+
+
+def deep_flag(log10_fer: Any) -> Mapping[str, Any]:
+    """Marks the rates at which a Gaussian tail is known to mislead; docs/trust.md measures it."""
+    return {"deep": np.less(log10_fer, DEEP_BELOW_LOG10_FER)}
+
+
+MODEL = Model("paper", inputs, lacks)

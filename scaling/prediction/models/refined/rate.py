@@ -1,0 +1,69 @@
+"""How often a wave stalls: its barrier u, its decay constant θ, and their rate per position."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from derivations import laws, scaled
+from derivations.floats import FLOATS
+from scaling.solving.interpolation import Array
+from scaling.solving.stalls import Stall, along
+from scaling.solving.waves import Wave
+
+RATE_FACTOR = 0.973
+"""Fitted: the true stall rate over the Gaussian one, close to ε*."""
+
+TILT_FACTOR = 0.119
+"""Fitted: how fast that ratio falls with the tilt η that a stall needs, as e^(−c(dv − 1)η)."""
+
+LOW_BARRIER = math.sqrt(3)
+"""Where the forms for a high barrier stop: Φ(−u)·T(u) is near 1/u² down to here, its peak."""
+
+_LEAST_U = 1e-12
+
+
+@dataclass(frozen=True)
+class Rate:
+    """A wave in the open, with one entry for each ε."""
+
+    root_n: float
+    u: Array
+    theta: Array
+    speed: Array
+
+    @classmethod
+    def of(cls, wave: Wave, stall: Stall, N: int) -> "Rate":
+        u = np.maximum(stall.barrier * math.sqrt(N), _LEAST_U)
+        tilt = stall.barrier / np.sqrt(wave.nu)
+        gaussian = along(stall.inverse_u, stall.theta, 1 / u)
+        theta = gaussian * RATE_FACTOR * np.exp(-TILT_FACTOR * (wave.dv - 1) * tilt)
+        return cls(math.sqrt(N), u, theta, wave.speed)
+
+    def raised(self, excess: Array) -> Array:
+        """u where √(2I) is higher by `excess`, which has a row for each ε."""
+        return np.maximum(self.u[:, None] + self.root_n * excess, _LEAST_U)
+
+    def per_position(self, u: Array) -> Array:
+        """λ = 1/(s·μ0) at the barrier u."""
+        return np.asarray(self.theta / self.speed * np.exp(-log_hit_time(u)))
+
+    def head_start(self, u: Array) -> Array:
+        """Φ(−u)/λ: by how many positions the first of a clump of stalls precedes a typical one."""
+        return np.asarray(self.speed / self.theta / np.maximum(u, LOW_BARRIER) ** 2)
+
+
+def log_hit_time(u: Array) -> Array:
+    """log T(u) to four decimals, for weighing one place against another."""
+    return np.asarray(np.interp(np.log(u), *_hit_time_table()) + u * u / 2)
+
+
+@cache
+def _hit_time_table() -> tuple[Array, Array]:
+    """log T − u²/2, which is straight in log u at both ends."""
+    log_u = np.r_[math.log(_LEAST_U), np.linspace(-9, 5, 900), 30.0]
+    u = np.exp(log_u[:-1])
+    with np.errstate(all="ignore"):
+        values = scaled.log10(FLOATS.evaluate(laws.mean_hit_time, u, 1)) * math.log(10) - u * u / 2
+    return log_u, np.r_[values, values[-1] - (log_u[-1] - log_u[-2])]

@@ -1,0 +1,158 @@
+"""`predict`: error rates of one code and decoder from a scaling law."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from numeric import arguments
+from numeric.codes.code import CoupledCode, coupled
+from numeric.decoders.decoder import Decoder, checked_decoders
+from scaling.erasure_rates import ErasureRates, Number, exact_eps, exact_number, float_eps
+from scaling.output.plot_file import PlotPath, plot_to
+from scaling.prediction.curve import Curve, in_digits, in_floats, joined
+from scaling.prediction.models import model_for
+from scaling.prediction.models.contract import PARAMETERS, Request
+from scaling.prediction.outcome import Prediction
+from scaling.prediction.target import TargetLike, read_target, solve_target
+from scaling.solving.waves import NOISE_SOURCES
+
+MAX_DIGITS = 1000
+MAX_POINTS_WITH_DIGITS = 10**5
+_OVERRIDE_RANGE = (Fraction(1, 10**12), Fraction(10**12))
+
+
+def predict(
+    code: CoupledCode,
+    eps: ErasureRates | None = None,
+    *,
+    window: int | None = None,
+    iterations: int | Iterable[int] | None = None,
+    first_iterations: int | None = None,
+    window_shape: str | None = None,
+    model: str | None = None,
+    digits: int | None = None,
+    noise: str | None = None,
+    target: TargetLike | None = None,
+    threshold: Number | None = None,
+    gamma: Number | None = None,
+    nu: Number | None = None,
+    theta: Number | None = None,
+    alpha: Number | None = None,
+    beta: Number | None = None,
+    speed: Number | None = None,
+    plot: PlotPath = None,
+    progress: bool = False,
+) -> Prediction:
+    """Predict the frame, bit and block error rates at each ε. Read `flags` before trusting one.
+
+    Args:
+        code: An `Ensemble` or a `Protograph`, with its N.
+        eps: The erasure probability: a number, an array, or text such as "0.45:0.005:0.48".
+        window: The check positions that a window decoder sees. None is full BP.
+        iterations: The limit on flooding iterations: in all, or for each slide of a window. A
+            list adds a first axis to the result. None is no limit.
+        first_iterations: The limit in the first window; by default the same as `iterations`.
+        window_shape: "extended", the default, or "square", in which bits that leave are final.
+        model: "paper", "olmos-urbanke" or "refined". The default is "paper" wherever the paper
+            has a law, and "refined" elsewhere.
+        digits: Evaluate the formulas to so many digits. The rates are then mpmath numbers, and
+            typed decimals are exact.
+        noise: The source of ν and θ: "published", "covariance" or "monte-carlo".
+        target: A rate to meet, such as "fer=1e-9". It takes the place of `eps`, and finds it.
+        threshold: Replaces the solved ε*. With this and the next six, nothing is solved.
+        gamma: Replaces γ, the constant of the mean of r1.
+        nu: Replaces ν, the constant of its variance.
+        theta: Replaces θ, the decay rate of its correlation.
+        alpha: Replaces α, the start of the steady state.
+        beta: Replaces β, its end.
+        speed: Replaces s, the speed of a decoding wave.
+        plot: Also draw the FER to this .png, .pdf or .svg file.
+        progress: Show progress on standard error while a new code is solved.
+
+    Examples:
+        >>> from scaling import Ensemble
+        >>> given = dict(threshold=0.4977, gamma=2.1, nu=0.406, theta=1.47, alpha=4.4, beta=20.3)
+        >>> rates = predict(Ensemble(4, 8, 50, 10000), "0.46", digits=20, speed=2.34, **given)
+        >>> print(rates.fer, rates.flags)
+        5.9437473068530048997e-64 deep;floor
+    """
+    finish = plot_to(plot)
+    code = coupled(code)
+    typed = dict(zip(PARAMETERS, (threshold, gamma, nu, theta, alpha, beta, speed), strict=True))
+    overrides = {name: _override(name, x) for name, x in typed.items() if x is not None}
+    decoders = checked_decoders(code, window, iterations, first_iterations, window_shape)
+    each = [decoders] if isinstance(decoders, Decoder) else decoders
+    requests = [checked_request(code, one, model, noise, overrides, progress) for one in each]
+    if digits is not None:
+        digits = arguments.integer("digits", digits, 1, MAX_DIGITS)
+    if (eps is None) == (target is None):
+        found = "neither" if eps is None else "both"
+        raise ValueError(f"exactly one of eps and target must be given, got {found}")
+
+    grids, curves = [], []
+    for request in requests:
+        at = eps if target is None else solve_target(request, read_target(target))
+        grids.append(float_eps(at) if digits is None else exact_eps(at, MAX_POINTS_WITH_DIGITS))
+        curves.append(_curve(request, grids[-1].ravel(), digits))
+    grid, points = grids[0] if isinstance(decoders, Decoder) else np.stack(grids), joined(curves)
+
+    def shaped(column: np.ndarray) -> Any:
+        return column.reshape(grid.shape) if grid.ndim else column.item()
+
+    result = Prediction(
+        code=code,
+        decoder=decoders,
+        model=requests[0].model.name,
+        noise=points.noise,
+        digits=digits,
+        eps=shaped(grid),
+        _logs={name: shaped(column) for name, column in points.logs.items()},
+        **{name: shaped(column) for name, column in points.columns.items()},
+    )
+    return finish(result)
+
+
+def checked_request(
+    code: CoupledCode,
+    decoder: Decoder,
+    model: str | None,
+    noise: str | None = None,
+    overrides: Mapping[str, Fraction] | None = None,
+    progress: bool = False,
+) -> Request:
+    """Refuse every combination that has no law, and return a request that lacks only its ε."""
+    code.block_length()
+    arguments.choice("termination", code.termination, ("terminated", "unterminated"))
+    chosen, overrides = model_for(model, code, decoder), overrides or {}
+    if noise is not None:
+        arguments.choice("noise", noise, NOISE_SOURCES)
+    ends = sorted({"alpha", "beta"} & overrides.keys())
+    if ends and decoder.window is not None:
+        raise ValueError(
+            f"{ends[0]} must not be given with a window, where each phase has its own, "
+            f"got {float(overrides[ends[0]]):g}"
+        )
+    return Request(code, decoder, chosen, np.empty(0), noise, overrides, progress)
+
+
+def _curve(request: Request, eps: np.ndarray, digits: int | None) -> Curve:
+    if digits is None:
+        return in_floats(replace(request, eps=eps))
+    return in_digits(request, eps, digits)
+
+
+def _override(name: str, value: Any) -> Fraction:
+    number = exact_number(name, value)
+    least, most = _OVERRIDE_RANGE
+    if name == "alpha":
+        least = Fraction(0)
+    if name == "threshold":
+        most = Fraction(1)
+    if not least <= number <= most:
+        raise ValueError(
+            f"{name} must be between {float(least):g} and {float(most):g}, got {value}"
+        )
+    return number

@@ -1,0 +1,89 @@
+"""Reads a target such as `fer=1e-9`, and finds the highest ε that meets it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scaling.erasure_rates import Number, exact_number
+from scaling.prediction.curve import in_floats
+from scaling.prediction.models.contract import Request
+from scaling.prediction.outcome import RATES
+
+_GRID = 256
+
+TargetLike = str | Mapping[str, Number] | tuple[str, Number]
+
+
+@dataclass(frozen=True)
+class Target:
+    """A bound on one column, kept as a logarithm so that it may be below any float."""
+
+    column: str
+    log10: float
+    text: str
+
+
+def read_target(target: Any, columns: tuple[str, ...] = RATES) -> Target:
+    """Accept "fer=1e-9", {"fer": 1e-9} or ("fer", 1e-9)."""
+    parts = target.split("=") if isinstance(target, str) else target
+    if isinstance(parts, Mapping):
+        parts = [part for item in parts.items() for part in item]
+    if not isinstance(parts, list | tuple) or len(parts) != 2:
+        raise ValueError(f"target must be a rate and its value, such as fer=1e-9, got {target!r}")
+    column = str(parts[0]).strip().lower()
+    if column not in columns:
+        raise ValueError(f"target must name one of {', '.join(columns)}, got {target!r}")
+    value = exact_number("target", parts[1])
+    if not 0 < value < 1:
+        raise ValueError(f"target must be above 0 and below 1, got {target!r}")
+    logarithm = math.log10(value.numerator) - math.log10(value.denominator)
+    return Target(column, logarithm, f"{column}={str(parts[1]).strip()}")
+
+
+def _log10_rate(request: Request, column: str, eps: NDArray[np.float64]) -> NDArray[np.float64]:
+    return in_floats(replace(request, eps=eps)).log10(column)
+
+
+def _highest_eps(request: Request, target: Target) -> float | None:
+    """The highest ε whose rate is known and within the target, or None if there is none.
+
+    Each round evaluates a whole grid, which costs little more than one point does.
+    """
+    low, high = 0.0, 1.0
+    while True:
+        eps = np.linspace(low, high, _GRID + 1)
+        logs = _log10_rate(request, target.column, eps)
+        met, missed = np.flatnonzero(logs <= target.log10), np.flatnonzero(logs > target.log10)
+        if not missed.size:
+            return float(eps[met[-1]]) if met.size else None
+        # Rates may be unknown between the two, or everywhere below the first miss.
+        first_miss = missed[0]
+        met = met[met < first_miss]
+        if first_miss == 0:
+            return None
+        bracket = float(eps[first_miss - 1]), float(eps[first_miss])
+        if bracket[1] - bracket[0] <= math.ulp(bracket[1]):
+            return float(eps[met[-1]]) if met.size else None
+        low, high = bracket
+
+
+def solve_target(request: Request, target: Target) -> float:
+    """The ε at which the rate equals the target."""
+    eps = _highest_eps(request, target)
+    if eps is not None and eps < 1:
+        return eps
+    grid = np.linspace(0, 1, 16 * _GRID + 1)[1:]
+    logs = _log10_rate(request, target.column, grid)
+    known = logs[np.isfinite(logs)]
+    if known.size and known.min() < known.max():
+        reach = f"from about 1e{math.ceil(known.min())} to {10 ** known.max():.2g}"
+    else:
+        reach = "nowhere, since its steady state is empty"
+    raise ValueError(
+        f"target must lie where the law gives {target.column} for this code ({reach}), "
+        f"got {target.text}"
+    )

@@ -1,0 +1,36 @@
+"""Puts a model's inputs into the laws: u → μ0 → the waterfall's FER, BER and BLER."""
+
+from typing import Any
+
+import numpy as np
+
+from derivations import laws
+from derivations.formula import Formula
+from scaling.prediction.models.contract import Request, Stretch
+
+
+class Waterfall:
+    """The rates of one request, in its arithmetic."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._hit_times: dict[tuple[int, int], Any] = {}
+
+    def evaluate(self, formula: Formula, *arguments: Any) -> Any:
+        return self._request.arithmetic.evaluate(formula, *arguments)
+
+    def of(self, stretch: Stretch) -> list[Any]:
+        """FER, BER and BLER of one stretch by itself."""
+        # μ0 is the costly step, and stretches often share their barrier.
+        key = (id(stretch.u), id(stretch.theta))
+        if key not in self._hit_times:
+            self._hit_times[key] = self.evaluate(laws.mean_hit_time, stretch.u, stretch.theta)
+        alpha, beta = map(self._request.arithmetic.number, (stretch.alpha, stretch.beta))
+        waves = (alpha, np.maximum(alpha, beta), stretch.speed, self._hit_times[key])
+        if stretch.start is None:
+            return list(self.evaluate(stretch.law, self._request.epsilon, stretch.length, *waves))
+        bits, blocks, length = map(
+            self._request.arithmetic.number, (*stretch.start, stretch.length)
+        )
+        fer, *shares = self.evaluate(stretch.law, bits / blocks, blocks, *waves)
+        return [fer, *(share * (blocks / length) for share in shares)]

@@ -1,0 +1,1 @@
+"""A code's parameters: solved at a few ε, cached, and interpolated; or published."""

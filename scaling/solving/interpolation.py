@@ -1,0 +1,63 @@
+"""Where parameters are solved in ε, and how the values between are found.
+
+The nodes depend on the ensemble alone, so the result at one ε never depends on the others asked
+for. They are placed in z (see `numeric.evolution.thresholds.reduced_eps`).
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def smooth_nodes(low: float, high: float, count: int) -> Array:
+    """Chebyshev points in √z, which crowds them toward the uncoupled threshold."""
+    share = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+    return (np.sqrt(low) + share * (np.sqrt(high) - np.sqrt(low))) ** 2
+
+
+class SmoothCurve:
+    """A positive function through `smooth_nodes`, going on below the lowest as a power of z."""
+
+    def __init__(self, nodes: Array, values: Array) -> None:
+        self._log = Chebyshev.fit(np.sqrt(nodes), np.log(values), len(nodes) - 1)
+        self._lowest = float(np.sqrt(nodes[0]))
+        self._power = self._lowest * float(self._log.deriv()(self._lowest))
+
+    def __call__(self, z: Array) -> Array:
+        root = np.sqrt(z)
+        inside = np.maximum(root, self._lowest)
+        return np.asarray(np.exp(self._log(inside) + self._power * np.log(root / inside)))
+
+
+def carried_on(nodes: Array, values: Array) -> Array:
+    """Fill the NaNs at either end of a positive function from the three values nearest to them."""
+    known, filled = np.flatnonzero(~np.isnan(values)), values.copy()
+    ends = ((known[:3], nodes < nodes[known[0]]), (known[-3:], nodes > nodes[known[-1]]))
+    for nearest, missing in ends:
+        parabola = Chebyshev.fit(np.log(nodes[nearest]), np.log(values[nearest]), 2)
+        filled[missing] = np.exp(parabola(np.log(nodes[missing])))
+    return filled
+
+
+def refine(
+    solve: Callable[[float], tuple[float, ...]], nodes: Array, tolerance: float
+) -> tuple[Array, Array]:
+    """Add nodes until straight lines between them are good to the tolerance, kinks included.
+
+    Returns the nodes, and one row of values for each output of `solve`.
+    """
+    known = {float(z): solve(float(z)) for z in nodes}
+    while True:
+        z = np.array(sorted(known))
+        values = np.array([known[node] for node in z]).T
+        width = np.diff(z)
+        bend = np.abs(np.diff(np.diff(values) / width)).max(axis=0)
+        error = width * np.maximum(np.r_[0, bend], np.r_[bend, 0]) / 4
+        rough = (error > tolerance) & (width > 1e-3)
+        if not rough.any():
+            return z, values
+        known |= {float(middle): solve(float(middle)) for middle in (z[:-1] + width / 2)[rough]}

@@ -1,0 +1,168 @@
+"""Each ensemble's parameters at the interpolation nodes: solved once, then read from the cache.
+
+The solvers need numba, so they are imported only when the cache has no answer. Raise a table's
+version whenever a change to a solver or to the nodes changes its numbers.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from numeric.errors import ConvergenceError
+from numeric.evolution.thresholds import eps_at, long_chain_threshold, wave_speed
+from scaling.console.progress import Report, progress_bar
+from scaling.solving.cache import Table, stored
+from scaling.solving.interpolation import carried_on, refine, smooth_nodes
+
+if TYPE_CHECKING:
+    from numeric.stalls.wall import Equations
+
+# Nearer to either threshold the solvers slow down as 1/distance.
+LOWEST_NODE = 0.07
+HIGHEST_NODE = 0.995
+_HIGHEST_NOISE_NODE = 0.985
+_HIGHEST_EXPONENT_NODE = 0.985
+_NODES = 14
+# Outside these, a wave of large degrees is too slow or too long to follow in bounded memory.
+_SURE_NODES = (0.2, 0.85)
+_STALL_NODES = np.array([0.12, 0.28, 0.42, 0.55, 0.68, 0.8, 0.9, 0.985])
+_INVERSE_U = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.42, 0.5, 0.7, 1, 2])
+_CLEARANCE = 3.5
+_MARGIN_TOLERANCE = 0.04
+
+
+@cache
+def mean_table(dv: int, dc: int) -> Table:
+    """γ, and the margins: how many positions a wave crosses before α and after β."""
+    return _table("mean-v1", _solve_mean, dv, dc)
+
+
+@cache
+def noise_table(dv: int, dc: int) -> Table:
+    """ν, θ and θ0 by covariance evolution."""
+    return _table("covariance-v1", _solve_noise, dv, dc)
+
+
+def sampled_table(dv: int, dc: int, eps: float, report: Report) -> Table:
+    """ν and θ from sampled trajectories at one ε, with a fixed seed."""
+    return _table("monte-carlo-v1", _sample_noise, dv, dc, eps, report)
+
+
+@cache
+def exponent_table(dv: int, dc: int) -> Table:
+    """I, the cost of a wall in the open."""
+    return _table("exponent-v1", _solve_exponent, dv, dc)
+
+
+@cache
+def stall_table(dv: int, dc: int, progress: bool = False) -> Table:
+    """The profiles of `numeric.stalls.wall_profiles`, and the θ that counts at each barrier."""
+    return _table("stall-v1", _solve_stalls, dv, dc, progress)
+
+
+def _table(
+    name: str, solve: Callable[..., dict[str, ArrayLike]], dv: int, dc: int, *more: object
+) -> Table:
+    try:
+        return stored(f"{name}-{dv}-{dc}", partial(solve, dv, dc, *more))
+    except ConvergenceError as error:
+        # The solver's own message names the ε of a node, which the user never gave.
+        raise ConvergenceError(
+            f"the scaling parameters of ({dv}, {dc}) cannot be solved: "
+            f"its {name.rpartition('-')[0]} table did not converge; simulate does not need them"
+        ) from error
+
+
+def _solve_mean(dv: int, dc: int) -> dict[str, ArrayLike]:
+    from numeric.evolution.steady_state import REFERENCE_LENGTH, steady_state
+
+    solve = cache(lambda z, ending: steady_state(dv, dc, eps_at(dv, dc, z), ending))
+
+    def margins(ending: str, z: float) -> tuple[float, float]:
+        eps, found = eps_at(dv, dc, z), solve(z, ending)
+        speed = float(wave_speed(dv, dc, eps))
+        left_at_start = REFERENCE_LENGTH * eps - found.alpha
+        return REFERENCE_LENGTH - left_at_start * speed, (
+            REFERENCE_LENGTH * eps - found.beta
+        ) * speed
+
+    nodes = smooth_nodes(LOWEST_NODE, HIGHEST_NODE, _NODES)
+    table: dict[str, ArrayLike] = {
+        "z": nodes,
+        "gamma": [solve(z, "terminated").gamma for z in nodes],
+    }
+    for ending in ("terminated", "truncated"):
+        z, (head, tail) = refine(partial(margins, ending), nodes, _MARGIN_TOLERANCE)
+        table |= {f"{ending} z": z, f"{ending} head": head, f"{ending} tail": tail}
+    return table
+
+
+def _solve_noise(dv: int, dc: int) -> dict[str, ArrayLike]:
+    from numeric.evolution.covariance_evolution import covariance_evolution
+
+    nodes = smooth_nodes(LOWEST_NODE, _HIGHEST_NOISE_NODE, _NODES)
+    found = np.full((nodes.size, 3), np.nan)
+    middle = nodes.size // 2
+    for outward in (range(middle, nodes.size), range(middle - 1, -1, -1)):
+        for k in outward:
+            try:
+                noise = covariance_evolution(dv, dc, eps_at(dv, dc, nodes[k]))
+            except ConvergenceError:
+                if _SURE_NODES[0] < nodes[k] < _SURE_NODES[1]:
+                    raise
+                break
+            found[k] = noise.nu, noise.theta, noise.theta0
+    nu, theta, theta0 = (carried_on(nodes, column) for column in found.T)
+    return {"z": nodes, "nu": nu, "theta": theta, "theta0": theta0}
+
+
+def _wall_equations() -> "Equations":
+    from derivations import wall
+    from derivations.formula import Arithmetic
+    from numeric.stalls.wall import Equations
+
+    arrays = Arithmetic({"mpf": float, "log": np.log})
+    return Equations(*(arrays.compiled(getattr(wall, name)) for name in Equations._fields))
+
+
+def _solve_exponent(dv: int, dc: int) -> dict[str, ArrayLike]:
+    from numeric.stalls.wall_profiles import open_costs
+
+    nodes = smooth_nodes(LOWEST_NODE, _HIGHEST_EXPONENT_NODE, _NODES)
+    return {"z": nodes, "exponent": open_costs(_wall_equations(), dv, dc, nodes[::-1])[::-1]}
+
+
+def _solve_stalls(dv: int, dc: int, progress: bool) -> dict[str, ArrayLike]:
+    from numeric.evolution.covariance_evolution import covariance_evolution
+    from numeric.stalls.stall_decay import effective_decay
+    from numeric.stalls.wall_profiles import Profile, distances, profiles
+
+    rows, falling = [], _STALL_NODES[::-1]
+    with progress_bar(f"Solving the stalls of ({dv}, {dc})", progress) as report:
+        for z, profile in zip(falling, profiles(_wall_equations(), dv, dc, falling), strict=True):
+            noise = covariance_evolution(dv, dc, eps_at(dv, dc, z))
+            decays = (effective_decay(noise.lags, noise.correlation, 1 / x) for x in _INVERSE_U[1:])
+            rows.append((*profile, [noise.theta0, *decays]))
+            report(len(rows) / falling.size, "")
+    columns = zip((*Profile._fields, "theta"), zip(*rows[::-1], strict=True), strict=True)
+    return {"z": _STALL_NODES, "distance": distances(dv), "1/u": _INVERSE_U, **dict(columns)}
+
+
+def _sample_noise(dv: int, dc: int, eps: float, report: Report) -> dict[str, ArrayLike]:
+    from numeric.evolution.steady_state import REFERENCE_LENGTH, steady_state
+    from numeric.stalls.sampled_noise import estimate_noise
+
+    plateau = steady_state(dv, dc, eps, "truncated")
+    # The paper's N = 10⁴, or more where that would leave r1 too few deviations above zero.
+    # ν is near the erased bits of a position, ε, whatever the ensemble.
+    mean = plateau.gamma * (long_chain_threshold(dv, dc) - eps)
+    N = max(10_000, math.ceil(_CLEARANCE**2 * eps / mean**2))
+    span = (plateau.alpha, plateau.beta)
+    nu, theta, *_ = estimate_noise(
+        dv, dc, eps, span, L=REFERENCE_LENGTH, N=N, seed=1, report=report
+    )
+    return {"nu": nu, "theta": theta}

@@ -1,0 +1,183 @@
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.integrate import trapezoid
+
+from numeric.evolution.thresholds import eps_at
+from scaling import Ensemble, parameters, predict, simulate
+from scaling.output.flags import doubts
+from scaling.prediction.models.refined.lengths import Lengths, Margin
+
+CODE = Ensemble(4, 8, 50, 500)
+
+# From an independent prototype of the wall equations, at ε = 0.47, 0.46, 0.45 and 0.44.
+EXPONENTS = {
+    (3, 6): [2.03047e-3, 4.94717e-3, 9.23764e-3, 1.50347e-2],
+    (4, 8): [3.97005e-3, 7.38575e-3, 1.18960e-2, 1.75431e-2],
+    (5, 10): [4.21430e-3, 7.57481e-3, 1.19373e-2, 1.73260e-2],
+}
+
+
+def refined(code, eps, **options):
+    return predict(code, eps, model="refined", **options)
+
+
+@pytest.mark.parametrize("pair", EXPONENTS)
+def test_the_exponent_matches_an_independent_solver(pair):
+    found = parameters(Ensemble(*pair, 50), [0.47, 0.46, 0.45, 0.44]).exponent
+    assert found == pytest.approx(EXPONENTS[pair], rel=1e-4)
+
+
+@pytest.mark.parametrize("pair", EXPONENTS)
+def test_the_exponent_becomes_gaussian_at_the_threshold(pair):
+    found = parameters(Ensemble(*pair, 50), eps_at(*pair, 0.9999), noise="covariance")
+    mean = found.gamma * (found.threshold - found.eps)
+    assert mean**2 / (2 * found.exponent) == pytest.approx(found.nu, rel=5e-3)
+
+
+def test_there_is_no_exponent_without_a_wave():
+    assert np.isnan(parameters(Ensemble(4, 8, 50), [0.3, 0.5]).exponent).all()
+
+
+@pytest.mark.parametrize(
+    ("code", "window", "eps", "allowed"),
+    [
+        (Ensemble(3, 6, 21, 600), None, 0.462, 0.15),
+        (Ensemble(5, 10, 21, 500), None, 0.468, 0.15),
+        (Ensemble(4, 8, 21, 500, "unterminated"), None, 0.455, 0.15),
+        (Ensemble(4, 8, 21, 500), 11, 0.455, 0.15),
+        (Ensemble(4, 8, 21, 500), 16, 0.46, 0.15),
+        (Ensemble(4, 8, 21, 500), 6, 0.447, 0.33),
+        (Ensemble(3, 6, 21, 600), 7, 0.45, 0.33),
+    ],
+)
+def test_the_totals_agree_with_simulation(code, window, eps, allowed):
+    # 3000 errors keep the count's own deviation, about 2%, well within what is allowed.
+    counted = simulate(code, eps, window=window, max_errors=3000, seed=5, workers=1)
+    law = refined(code, eps, window=window)
+    assert not doubts(law.flags)
+    assert law.total_fer == pytest.approx(counted.fer, rel=allowed)
+    assert law.total_ber == pytest.approx(counted.ber, rel=allowed + 0.1)
+    assert law.total_bler == pytest.approx(counted.bler, rel=allowed + 0.1)
+
+
+def test_the_reported_parameters_give_the_same_fer_and_ber_in_the_papers_law():
+    law = refined(CODE, 0.445)
+    names = ("threshold", "gamma", "nu", "theta", "alpha", "beta", "speed")
+    again = predict(CODE, 0.445, **{name: getattr(law, name) for name in names})
+    assert (again.fer, again.ber) == pytest.approx((law.fer, law.ber), rel=1e-9)
+
+
+@settings(max_examples=40)
+@given(
+    pair=st.sampled_from(list(EXPONENTS)),
+    L=st.integers(1, 120),
+    N=st.integers(100, 5000),
+    z=st.floats(0.01, 0.999),
+)
+def test_rates_are_ordered_and_fall_to_full_bp_as_the_window_grows(pair, L, N, z):
+    code, eps = Ensemble(*pair, L, N), eps_at(*pair, z)
+    sizes = sorted({W for W in (pair[0] + 2, 9, 14, L - 3, L, L + 1) if pair[0] + 2 <= W <= L + 1})
+    laws = [refined(code, eps, window=W) for W in (*sizes, None)]
+    for law in laws:
+        assert -np.inf < law.log10_ber <= law.log10_bler <= law.log10_fer <= 0
+        assert law.fer >= laws[-1].fer
+    fers = [law.log10_fer for law in laws]
+    assert np.all(np.diff(fers) <= 1e-9)
+
+
+def test_the_widest_window_is_all_but_full_bp():
+    widest, full = (refined(CODE, 0.45, window=W) for W in (52, None))
+    assert (widest.total_fer, widest.ber) == pytest.approx((full.total_fer, full.ber), rel=0.01)
+
+
+def test_the_fer_grows_smoothly_with_the_length_from_the_shortest_chain():
+    laws = [refined(Ensemble(5, 10, L, 500), 0.465) for L in range(1, 30)]
+    steps = np.diff([law.log10_fer for law in laws])
+    assert np.all(steps > 0)
+    assert np.all(np.diff(steps[6:]) < 0)
+    assert ["short-chain" in law.flags for law in (laws[12], laws[19])] == [True, False]
+
+
+@pytest.mark.parametrize("window", [None, 6, 12])
+def test_rates_rise_with_eps_and_fall_with_n(window):
+    eps = np.linspace(0.41, 0.48, 71)
+    short, long = (refined(Ensemble(4, 8, 50, N), eps, window=window) for N in (500, 600))
+    for rate in ("log10_fer", "log10_ber", "log10_bler", "log10_total_fer"):
+        assert np.all(np.diff(getattr(short, rate)) > 0)
+        assert np.all(getattr(long, rate) < getattr(short, rate))
+
+
+@pytest.mark.parametrize(
+    ("termination", "window"), [("terminated", None), ("unterminated", None), ("terminated", 7)]
+)
+@pytest.mark.parametrize("N", [500, 10**9])
+def test_digits_agree_with_floats_and_with_more_digits(termination, window, N):
+    code = Ensemble(4, 8, 10**4, N, termination)
+    floats, few, many = (refined(code, "0.45", window=window, digits=d) for d in (None, 30, 60))
+    for rate in ("fer", "ber", "bler", "total_fer", "total_bler"):
+        logarithm = float(getattr(many, f"log10_{rate}"))
+        assert getattr(floats, f"log10_{rate}") == pytest.approx(logarithm, rel=1e-11)
+        with mpmath.workdps(60):
+            assert abs(getattr(few, rate) / getattr(many, rate) - 1) < 1e-30
+
+
+@pytest.mark.parametrize("window", [None, 8])
+def test_a_point_does_not_depend_on_the_others_asked_for(window):
+    eps = np.linspace(0, 1, 201)
+    together, alone = refined(CODE, eps, window=window), refined(CODE, eps[90], window=window)
+    assert (together.total_fer[90], together.bler[90]) == (alone.total_fer, alone.bler)
+
+
+@pytest.mark.parametrize(
+    ("code", "window", "eps", "words"),
+    [
+        (CODE, None, 0.44, set()),
+        (CODE, 6, 0.44, set()),
+        (CODE, 5, 0.44, {"small-window"}),
+        (Ensemble(4, 8, 50, 10_000), 6, 0.48, {"small-window"}),
+        (CODE, 48, 0.44, {"short-chain"}),
+        (CODE, 8, 0.3, {"no-wave", "small-window"}),
+        (CODE, None, 0.3, {"no-wave"}),
+        (CODE, None, 0.39, {"weak-wave"}),
+        (CODE, 12, 0.5, {"above-threshold"}),
+        (Ensemble(3, 6, 24, 500), None, 0.443, set()),
+        (Ensemble(3, 6, 24, 500, "unterminated"), None, 0.443, {"weak-wave"}),
+    ],
+)
+def test_flags_mark_where_the_law_stops(code, window, eps, words):
+    assert doubts(refined(code, eps, window=window).flags) == words
+
+
+@pytest.mark.parametrize("option", [{"nu": 0.4}, {"noise": "published"}])
+def test_other_parameters_are_refused(option):
+    with pytest.raises(ValueError, match=f"{next(iter(option))} must .* model refined"):
+        refined(CODE, 0.45, **option)
+
+
+def test_lengths_are_the_integrals_of_the_fading_rates():
+    x, L, past = np.arange(0, 10, 0.02), 14, 2.5
+
+    def fade(at, middle):
+        return 1 / (1 + np.exp(-4 * (at - middle)))
+
+    def margin(middle):
+        return Margin(x - 0.01, np.diff(fade(x, middle), prepend=0)[None])
+
+    lengths = Lengths(margin(2), margin(5), tail=np.zeros(1), early=np.zeros(1))
+    left, right = np.meshgrid(np.linspace(past, L, 800), np.linspace(0, L, 800), indexing="ij")
+    density = fade(left, 2) * fade(L - right, 2) * fade(right - left, 5)
+    area, loss = (
+        trapezoid(trapezoid(f, right[0]), left[:, 0]) for f in (density, density * (right - left))
+    )
+    run = lengths.two_waves(L, past=np.array([past]))
+    assert run.length**2 / 2 == pytest.approx(area, rel=2e-3)
+    assert run.width - 2 * run.length / 3 == pytest.approx(loss / area, rel=2e-3)
+
+    at = np.linspace(0, 6, 2000)
+    run = lengths.one_wave(np.array([6.0]), stuck_to=np.array([5.0]))
+    loss = trapezoid(fade(at, 2) * np.maximum(5 - at, 0), at)
+    assert run.length == pytest.approx(trapezoid(fade(at, 2), at), rel=2e-3)
+    assert (run.width - run.length / 2) * run.length == pytest.approx(loss, rel=2e-3)
