@@ -8,7 +8,7 @@ import numpy as np
 from numeric import arguments
 from numeric.codes.ensemble import Ensemble, check_code
 from numeric.evolution.mean_evolution import Array, MeanChain, decode
-from scaling.erasure_rates import float_eps
+from scaling.erasure_rates import Number, float_eps
 from scaling.output.result import Result, with_settings
 from scaling.output.settings import LEADING_FOR_ANY_N
 
@@ -29,14 +29,21 @@ class MeanTrajectory(Result):
         return with_settings(own, self.code, leading=LEADING_FOR_ANY_N)
 
 
-def mean_trajectory(code: Ensemble, eps: Any) -> MeanTrajectory:
+def mean_trajectory(code: Ensemble, eps: Number) -> MeanTrajectory:
     """Solve mean evolution on a terminated or truncated chain, at one ε. N plays no part.
 
-    >>> mean = mean_trajectory(Ensemble(dv=5, dc=10, L=50), eps=0.4875)
-    >>> round(float(np.interp(12, mean.tau, mean.r1)), 3)
-    0.049
+    Args:
+        code: An `Ensemble` with no doping.
+        eps: The erasure probability.
+
+    Examples:
+        >>> mean = mean_trajectory(Ensemble(dv=5, dc=10, L=50), eps=0.4875)
+        >>> round(float(np.interp(12, mean.tau, mean.r1)), 3)
+        0.049
     """
     check_code(code)
+    if not isinstance(code, Ensemble) or code.pattern:
+        raise ValueError("code must be an Ensemble with no doping for mean evolution")
     arguments.choice("termination", code.termination, ("terminated", "truncated"))
     arguments.integer("L", code.L, 1, _MAX_L)
     point = float_eps(eps)

@@ -55,7 +55,19 @@ def reproduce(
     """Redraw the paper's ten data figures in the folder `out`, as PNG and PDF with CSV data.
 
     The simulations are seeded and saved there as they run, so a second call goes on from the
-    first. `quick` takes fewer points, and gives each curve a second or two.
+    first.
+
+    Args:
+        out: The folder, which is made if it does not exist.
+        quick: Take fewer points, and give each curve a second or two.
+        progress: Show progress on standard error.
+
+    Examples:
+        It takes minutes, so this only shows how a folder that cannot be made is refused:
+
+        >>> reproduce(os.devnull)
+        Traceback (most recent call last):
+        ValueError: out must be a folder ...
     """
     sources = Sources(_writable_folder(out), QUICK if quick else FULL, progress)
     files, captions = [], []

@@ -8,7 +8,7 @@ import io
 import json
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -190,7 +190,7 @@ def _table(results: Sequence[Tabular]) -> Iterator[str]:
         common["window_shape"] = ""
     if "W" in surveys:
         surveys["W"].add(["full"] * surveys["W"].blanks)
-    if title := _title(common, has_decoder="W" in surveys):
+    if title := _title(common, surveys):
         yield title + "\n\n"
 
     body = {name: survey for name, survey in surveys.items() if name not in common}
@@ -205,12 +205,13 @@ def _table(results: Sequence[Tabular]) -> Iterator[str]:
     yield from (_records if long else _grid)(body, blocks)
 
 
-def _title(common: dict[str, str], has_decoder: bool) -> str:
+def _title(common: dict[str, str], surveyed: Collection[str]) -> str:
     """The settings that all rows share, quoted as a shell would need them."""
     words = [f"{name}={shlex.quote(text)}" for name, text in common.items() if text]
-    unlimited = common.get("iterations") == common.get("first_iterations") == ""
+    limits = (name for name in ("iterations", "first_iterations") if name in surveyed)
+    unlimited = all(common.get(name) == "" for name in limits)
     remarks = ["full BP"] * (common.get("W") == "") + ["unlimited iterations"] * unlimited
-    return " ".join([*words, f"({', '.join(remarks)})"] if has_decoder and remarks else words)
+    return " ".join([*words, f"({', '.join(remarks)})"] if "W" in surveyed and remarks else words)
 
 
 def _grid(columns: dict[str, _Survey], blocks: Iterable[list[list[str]]]) -> Iterator[str]:

@@ -1,28 +1,28 @@
 import inspect
 import re
 from pathlib import Path
+from typing import Any
 
 import pytest
 import typer
 
 import scaling
+from scaling.cli.cases import CodeOptions
 from scaling.cli.commands import app
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 COMMANDS = typer.main.get_command(app).commands
 
 
-def keywords(function):
-    found = inspect.signature(function).parameters.values()
-    return {p.name for p in found if p.kind is p.KEYWORD_ONLY}
+FUNCTIONS = [name for name in scaling.__all__ if inspect.isfunction(getattr(scaling, name))]
 
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_commands_options_are_the_keywords_of_its_function(name):
     options = {parameter.name for parameter in COMMANDS[name].params}
-    shared = {"dv", "dc", "L", "N", "termination", "format", "plot_rate", "latex"}
+    shared = {*inspect.signature(CodeOptions).parameters, "format", "plot_rate", "latex"}
     accepted = set(inspect.signature(getattr(scaling, name)).parameters)
-    assert options - shared == accepted - {"code", "progress"}
+    assert options - shared == accepted - shared - {"code", "progress"}
 
 
 def test_the_reference_names_every_option():
@@ -31,11 +31,11 @@ def test_the_reference_names_every_option():
     assert options <= set(re.findall(r"-[\w-]+", page))
 
 
-@pytest.mark.parametrize("name", scaling.__all__)
-def test_the_reference_names_every_public_name_with_its_keywords(name):
-    page, public = (DOCS / "api.md").read_text(encoding="utf-8"), getattr(scaling, name)
-    if inspect.isfunction(public):
-        (listed,) = re.findall(rf"^\| `{name}\(.*?\)` \|(.*?)\|", page, re.MULTILINE)
-        assert set(re.findall(r"\w+", listed)) == keywords(public)
-    else:
-        assert f"`{name}" in page
+@pytest.mark.parametrize("name", [*FUNCTIONS, "Ensemble", "Protograph"])
+def test_a_public_function_documents_each_argument_and_has_an_example(name):
+    public = getattr(scaling, name)
+    text, parameters = inspect.getdoc(public), inspect.signature(public).parameters
+    listed = text.partition("Args:\n")[2].partition("\n\n")[0]
+    assert re.findall(r"^    (\w+): ", listed, re.MULTILINE) == list(parameters)
+    assert Any not in [parameter.annotation for parameter in parameters.values()]
+    assert "Examples:" in text and ">>>" in text

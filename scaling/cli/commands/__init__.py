@@ -41,7 +41,7 @@ def scldpc(
     ] = False,
 ) -> None:
     """Error rates of spatially coupled LDPC codes on the erasure channel, under full BP or
-    window decoding.
+    window decoding, with unlimited iterations or a limit on them.
 
     \b
     Example:

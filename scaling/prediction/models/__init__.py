@@ -26,7 +26,8 @@ def model_for(name: str | None, code: CoupledCode, decoder: Decoder) -> Model:
             return model
     others = [f"model {other.name}" for other in models_covering(code, decoder)]
     raise ValueError(
-        f"model {model.name} has no law for {lacking}; use {' or '.join(others) or 'simulate'}"
+        f"{lacking} must not be given with model {model.name}, which has no law for that; "
+        f"use {' or '.join(others) or 'simulate'}"
     )
 
 

@@ -89,7 +89,11 @@ def test_a_short_chain_is_best_decoded_whole():
         (CODE, {"latency": 28000, "eps": [0.46, 0.47]}, "eps must be a single number"),
         (CODE, {"latency": 28000, "eps": 0.47, "by": "wer"}, "by must be one of"),
         (CODE, {"latency": 28000, "target": "ber=1e-9", "by": "fer"}, "by must be the rate"),
-        (CODE, {"latency": 28000, "eps": 0.47, "model": "olmos-urbanke"}, "model must have a law"),
+        (
+            CODE,
+            {"latency": 28000, "eps": 0.47, "model": "olmos-urbanke"},
+            "which has no law for that",
+        ),
         (replace(CODE, termination="unterminated"), {}, "termination must be one of terminated"),
     ],
 )

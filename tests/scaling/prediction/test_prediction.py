@@ -182,7 +182,11 @@ def test_a_target_below_the_waterfall_is_found_on_the_floor():
         (Ensemble(4, 8, 50), {}, "N must be given"),
         (Ensemble(4, 12, 50, 900), {"noise": "published"}, "noise can be published only"),
         (Ensemble(4, 8, 50, 1000, "truncated"), {}, "termination must be one of"),
-        (Ensemble(4, 8, 50, 1000, "unterminated"), {"window": 20}, "window must not be given"),
+        (
+            Ensemble(4, 8, 50, 1000, "unterminated"),
+            {"window": 20, "model": "paper"},
+            "must not be given with model paper",
+        ),
         ((4, 8, 50, 1000), {}, "code must be an Ensemble"),
     ],
 )
