@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from numeric.codes.ensemble import Ensemble as Ensemble
+    from numeric.codes.matrix import Matrix as Matrix
     from numeric.codes.protograph import Protograph as Protograph
     from scaling.analysis.mean_trajectories import MeanTrajectory as MeanTrajectory
     from scaling.analysis.mean_trajectories import mean_trajectory as mean_trajectory
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Ensemble": "numeric.codes.ensemble",
     "Protograph": "numeric.codes.protograph",
+    "Matrix": "numeric.codes.matrix",
     "parameters": "scaling.analysis.parameter_table",
     "Parameters": "scaling.analysis.parameter_table",
     "correlation": "scaling.analysis.parameter_table",

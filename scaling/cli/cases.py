@@ -23,6 +23,10 @@ Protographs = Annotated[
         help="In place of --dv and --dc: components, as '2 1|1 2' with ; between rows, or a file.",
     ),
 ]
+Matrices = Annotated[
+    list[str] | None,
+    option("--matrix", shape="FILE", help="One code in place of an ensemble, to simulate."),
+]
 Punctured = Annotated[
     Text, option("--punctured", shape="LIST", help="Columns that are not sent, from 0.")
 ]
@@ -68,6 +72,7 @@ class CodeOptions:
     dv: Dv = None
     dc: Dc = None
     protograph: Protographs = None
+    matrix: Matrices = None
     punctured: Punctured = None
     L: Length = None
     N: Size = None
@@ -78,6 +83,8 @@ class CodeOptions:
 
     def read(self, sized: bool = False) -> list[Any]:
         """Every code that the lists ask for. With `sized`, N must be among the options."""
+        if self.matrix:
+            return self._matrices()
         kinds = self._protographs() if self.protograph else self._ensemble()
         lists = {"L": required("L", self.L), "doping_period": self.doping_period}
         lists["N"] = required("N", self.N) if sized and self.lifting is None else self.N
@@ -97,6 +104,25 @@ class CodeOptions:
                 raise ValueError(f"{name} needs --protograph: --dv and --dc have no columns")
         degrees = {name: required(name, getattr(self, name)) for name in ("dv", "dc")}
         return [(scaling.Ensemble, integers(**degrees))]
+
+    def _matrices(self) -> list[Any]:
+        for name in ("dv", "dc", "protograph", "doping", "doping_period"):
+            if getattr(self, name):
+                raise ValueError(f"--{name.replace('_', '-')} describes an ensemble, not --matrix")
+        lists: Any = dict.fromkeys(self.matrix or ()), integer_list("N", self.N)
+        _check_count(*lists)
+        if self.lifting is not None and self.punctured is None:
+            raise ValueError(
+                "with --matrix, --lifting only sizes the columns of --punctured: use -N"
+            )
+        given: dict[str, Any] = integers(lifting=self.lifting)
+        codes = [scaling.Matrix.read(f, N, self.punctured, **given) for f, N in product(*lists)]
+        for code in codes:
+            if self.L is not None and integer_list("L", self.L) != [code.L]:
+                raise ValueError(f"L is the matrix's bits over -N, {code.L}, got {self.L}")
+            if self.termination not in ("terminated", code.termination):
+                raise ValueError(f"a matrix has its own termination, got {self.termination!r}")
+        return codes
 
     def _protographs(self) -> list[Any]:
         if (self.dv, self.dc) != (None, None):
