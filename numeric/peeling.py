@@ -1,9 +1,11 @@
-"""The reference peeling decoder: plain Python, against which every fast path is tested."""
+"""The reference decoders, peeling and flooding: plain Python, to test every fast path against."""
 
 import random
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import count, pairwise
 
+from numeric.decoders.decoder import Decoder
 from numeric.graph import Graph
 
 
@@ -28,6 +30,14 @@ class Peeled:
         return self.r1.index(0) / self.N
 
 
+@dataclass(frozen=True)
+class Flooded:
+    """The bits that stay erased, and how many iterations recovered a bit."""
+
+    erased_bits: frozenset[int]
+    iterations: int
+
+
 def peel(
     graph: Graph, erased_bits: Iterable[int], window: int | None = None, seed: int = 0
 ) -> Peeled:
@@ -37,15 +47,14 @@ def peel(
     moves, and a check that has left it is never used again.
     """
     rng = random.Random(seed)
-    N = graph.code.block_length()
-    check_positions, per_position, _ = graph.sockets.shape
+    N, check_positions = graph.N, graph.check_positions
     width = check_positions if window is None else min(window, check_positions)
     erased = {int(bit) for bit in erased_bits}
     checks_of, bits_of = _residual_graph(graph, erased)
 
     r1 = []
     for left in range(check_positions - width + 1):
-        usable = range(left * per_position, (left + width) * per_position)
+        usable = range(graph.first_check[left], graph.first_check[left + width])
         degree_one = [check for check in usable if len(bits_of[check]) == 1]
         while degree_one:
             r1.append(len(degree_one) / N)
@@ -60,21 +69,52 @@ def peel(
     return Peeled(frozenset(erased), (*r1, 0.0), N)
 
 
+def flood(graph: Graph, erased_bits: Iterable[int], decoder: Decoder) -> Flooded:
+    """Run BP's flooding schedule: every check that begins with one erased bit recovers that bit.
+
+    A window has its first iterations at rear 0. It slides on, shrinking, past the chain's end. A
+    square one leaves the bits behind its rear as they are.
+    """
+    erased = {int(bit) for bit in erased_bits}
+    checks_of, bits_of = _residual_graph(graph, erased)
+    end = graph.check_positions
+    slides = 1 if decoder.window is None else graph.positions if decoder.square else end
+
+    iterations = 0
+    for rear in range(slides):
+        front = min(rear + (decoder.window or end), end)
+        usable = bits_of[graph.first_check[rear] : graph.first_check[front]]
+        oldest = rear * graph.N if decoder.square else 0
+        limit = decoder.iterations if rear or decoder.window is None else decoder.first_iterations
+        for _ in count() if limit is None else range(limit):
+            found = {bit for bits in usable if len(bits) == 1 for bit in bits if bit >= oldest}
+            if not found:
+                break
+            iterations += 1
+            erased -= found
+            for bit in found:
+                for check in checks_of[bit]:
+                    bits_of[check].remove(bit)
+    return Flooded(frozenset(erased), iterations)
+
+
 def paired_bits(graph: Graph, erased_bits: Iterable[int]) -> set[int]:
-    """The bits in size-2 stopping sets: two erased bits that are alone on the same dv checks."""
+    """The bits in size-2 stopping sets: two erased bits that are alone on all their checks."""
     checks_of, bits_of = _residual_graph(graph, set(erased_bits))
     return {
         bit
         for bit, checks in checks_of.items()
-        if len(checks) == graph.code.dv
-        and len(bits_of[checks[0]]) == 2
-        and all(bits_of[check] == bits_of[checks[0]] for check in checks)
+        if checks
+        and len(pair := bits_of[checks[0]]) == 2
+        and max(pair) < graph.whole_bits
+        and all(bits_of[check] == pair for one in pair for check in checks_of[one])
     }
 
 
 def _residual_graph(graph: Graph, erased: set[int]) -> tuple[dict[int, list[int]], list[set[int]]]:
     """The checks of each erased bit, and the erased bits of each check."""
-    bits_of = [erased.intersection(r) for r in graph.sockets.reshape(-1, graph.code.dc).tolist()]
+    sockets = graph.sockets.tolist()
+    bits_of = [erased.intersection(sockets[a:b]) for a, b in pairwise(graph.first_socket.tolist())]
     checks_of: dict[int, list[int]] = {bit: [] for bit in erased}
     for check, bits in enumerate(bits_of):
         for bit in bits:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.codes.ensemble import Ensemble
-from numeric.graph import Graph, sample_graph
+from numeric.codes.code import Code
+from numeric.graph import PUNCTURED, SENT, Graph, sample_graph
 from numeric.jit import kernel
 from numeric.streams import below, draw, stream_key
 
@@ -23,10 +23,11 @@ class Trajectory:
         return len(self.degree_one) - 1
 
 
-def sample_trajectory(code: Ensemble, eps: float, seed: int, frame: int) -> Trajectory:
+def sample_trajectory(code: Code, eps: float, seed: int, frame: int) -> Trajectory:
     """Peel frame number `frame` of a seed, which has a graph and erasures of its own."""
     graph = sample_graph(code, stream_key(seed, frame, 0))
     erased = np.random.default_rng(int(stream_key(seed, frame, 1))).random(graph.bits) < eps
+    erased = erased & (graph.roles == SENT) | (graph.roles == PUNCTURED)
     return peel_at_random(graph, erased, stream_key(seed, frame, 2))
 
 
@@ -35,25 +36,30 @@ def peel_at_random(graph: Graph, erased: NDArray[np.bool_], key: np.uint64) -> T
     if erased.shape != (graph.bits,):
         raise ValueError(f"erased must have shape {(graph.bits,)}, got {erased.shape}")
     left = np.append(erased.astype(bool), False)
-    degree_one = _peel(graph.sockets, graph.edges, left, np.uint64(key))
+    degree_one = _peel(graph.first_socket, graph.sockets, *graph.edges, left, np.uint64(key))
     return Trajectory(degree_one, left[:-1])
 
 
 @kernel()
 def _peel(
-    sockets: NDArray[np.uint32], edges: NDArray[np.int32], erased: NDArray[np.bool_], key: np.uint64
+    first_socket: NDArray[np.uint32],
+    sockets: NDArray[np.uint32],
+    first_edge: NDArray[np.uint32],
+    edges: NDArray[np.uint32],
+    erased: NDArray[np.bool_],
+    key: np.uint64,
 ) -> NDArray[np.int32]:
-    table = sockets.reshape(-1, sockets.shape[2])
+    checks = len(first_socket) - 1
     # A check's degree, and the XOR of its bits, which at degree one is its bit.
     DEGREE, BITS = 0, 1
-    state = np.empty((len(table), 2), np.int32)
-    ready, listed = np.empty(len(table) + 1, np.int32), 0
-    for check in range(len(table)):
+    state = np.empty((checks, 2), np.int32)
+    ready, listed = np.empty(checks + 1, np.int32), 0
+    for check in range(checks):
         degree, bits = 0, 0
-        for j in range(table.shape[1]):
-            present = int(erased[table[check, j]])
+        for socket in range(first_socket[check], first_socket[check + 1]):
+            present = int(erased[sockets[socket]])
             degree += present
-            bits ^= table[check, j] * present
+            bits ^= sockets[socket] * present
         state[check, DEGREE], state[check, BITS], ready[listed] = degree, bits, check
         listed += degree == 1
 
@@ -70,10 +76,8 @@ def _peel(
         history[step], bit = count, state[chosen, BITS]
         erased[bit] = False
         step += 1
-        for k in range(edges.shape[1]):
-            check = edges[bit, k]
-            if check < 0:
-                break
+        for edge in range(first_edge[bit], first_edge[bit + 1]):
+            check = edges[edge]
             degree = state[check, DEGREE] - 1
             state[check, DEGREE], ready[listed] = degree, check
             state[check, BITS] ^= bit

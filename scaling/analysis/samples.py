@@ -1,17 +1,17 @@
-"""Single draws from an ensemble: trajectories r1(τ), first hit times, a parity-check matrix."""
+"""Single draws from a code: trajectories r1(τ), first hit times, a parity-check matrix."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from numeric import arguments
-from numeric.codes.ensemble import Ensemble, check_code
+from numeric.codes.code import Code, CoupledCode, check_code
 from numeric.decoders.trajectory import Trajectory, sample_trajectory
-from numeric.graph import chain_positions, sample_graph
+from numeric.graph import PUNCTURED, SENT, chain_positions, sample_graph
 from numeric.streams import chosen_seed, stream_key
 from scaling.console.progress import progress_bar
 from scaling.erasure_rates import float_eps
@@ -29,9 +29,10 @@ class FirstHitTimes(Result):
 
     A frame that is decoded runs out when its last bit is recovered, near τ = εL. A truncated chain
     always leaves bits at its open end; an unterminated one counts its first L positions only.
+    Peeling recovers punctured bits too, but `bits_left` counts the sent ones.
     """
 
-    code: Ensemble
+    code: Code
     eps: float
     seed: int
     times: NDArray[np.float64]
@@ -56,7 +57,7 @@ class FirstHitTimes(Result):
 class Trajectories(Result):
     """`r1[frame, k]` is the number of degree-one checks over N at `tau[k]`; 0 once it has hit 0."""
 
-    code: Ensemble
+    code: Code
     eps: float
     seed: int
     tau: NDArray[np.float64]
@@ -75,8 +76,8 @@ class Trajectories(Result):
 
 
 def trajectories(
-    code: Ensemble,
-    eps: Any,
+    code: Code,
+    eps: float,
     *,
     frames: int = 10,
     seed: int | None = None,
@@ -85,6 +86,15 @@ def trajectories(
 ) -> Trajectories:
     """Sample r1(τ) under peeling, each frame on a fresh graph, at up to about `points` values of τ.
 
+    Args:
+        code: An `Ensemble`, a `Protograph`, or a `Matrix`, whose frames share its one graph.
+        eps: One erasure rate.
+        frames: How many trajectories to sample.
+        seed: Fixes the graphs, the erasures and the order of peeling.
+        points: About how many values of τ to keep.
+        progress: Whether to show progress on the standard error stream.
+
+    >>> from scaling import Ensemble
     >>> sampled = trajectories(Ensemble(4, 8, 20, 500), 0.45, frames=3, seed=1)
     >>> len(sampled.r1), float(sampled.tau[0]), sampled.r1[:, -1].tolist()
     (3, 0.0, [0.0, 0.0, 0.0])
@@ -92,7 +102,8 @@ def trajectories(
     rate, frames, seed = _checked(code, eps, frames, seed)
     points = arguments.integer("points", points, 1)
     N = code.block_length()
-    steps = rate * chain_positions(code) * N
+    roles = sample_graph(code, 0).roles
+    steps = rate * np.count_nonzero(roles == SENT) + np.count_nonzero(roles == PUNCTURED)
     if frames * min(points, steps) > MAX_SAMPLES:
         raise ValueError(f"frames*points must be at most {MAX_SAMPLES}, got {frames * points}")
     stride = max(math.ceil(steps / points), 1)
@@ -104,42 +115,61 @@ def trajectories(
 
 
 def first_hit_times(
-    code: Ensemble, eps: Any, *, frames: int = 1000, seed: int | None = None, progress: bool = False
+    code: Code, eps: float, *, frames: int = 1000, seed: int | None = None, progress: bool = False
 ) -> FirstHitTimes:
     """Sample the first hit time τ0. With the same seed, the frames are those of `trajectories`.
 
+    Args:
+        code: An `Ensemble`, a `Protograph`, or a `Matrix`, whose frames share its one graph.
+        eps: One erasure rate.
+        frames: How many frames to peel.
+        seed: Fixes the graphs, the erasures and the order of peeling.
+        progress: Whether to show progress on the standard error stream.
+
+    >>> from scaling import Ensemble
     >>> first_hit_times(Ensemble(4, 8, 20, 500), 0.55, frames=3, seed=1).failed.tolist()
     [True, True, True]
     """
     rate, frames, seed = _checked(code, eps, frames, seed)
     N = code.block_length()
+    sent = sample_graph(code, 0).roles[: code.L * N] == SENT
     times, bits_left = np.empty(frames), np.empty(frames, np.int64)
     for frame, run in enumerate(_runs(code, rate, frames, seed, progress)):
-        times[frame], bits_left[frame] = run.steps / N, np.count_nonzero(run.erased[: code.L * N])
+        times[frame] = run.steps / N
+        bits_left[frame] = np.count_nonzero(run.erased[: len(sent)] & sent)
     return FirstHitTimes(code, rate, seed, times, bits_left)
 
 
-def parity_check_matrix(code: Ensemble, *, seed: int | None = None) -> "csr_array":
+def parity_check_matrix(code: Code, *, seed: int | None = None) -> "csr_array":
     """Sample a graph, as a sparse matrix with rows and columns in the order of their positions.
 
     A check at an end of the chain may have no edge, and is then a row of zeros. An unterminated
-    chain gives its first L positions, with every check that they touch.
+    chain gives its first L positions, with every check that they touch. Punctured and doped bits
+    keep their columns. A protograph's bits and checks go column by column and row by row within a
+    position.
 
+    Args:
+        code: An `Ensemble` or a `Protograph`. A `Matrix` gives a copy of its own entries.
+        seed: Fixes the graph.
+
+    >>> from scaling import Ensemble
     >>> parity_check_matrix(Ensemble(dv=3, dc=6, L=10, N=100), seed=1).shape
     (600, 1000)
     """
     _check_code(code)
+    if not isinstance(code, CoupledCode):
+        return cast(Any, code).H.astype(np.int32)
     matrix = sample_graph(code, stream_key(chosen_seed(seed))).matrix()
     rows = code.check_positions * code.checks_per_position()
     return matrix[:rows, : code.L * code.block_length()]
 
 
-def _check_code(code: Ensemble) -> None:
+def _check_code(code: Code) -> None:
     check_code(code)
     chain_positions(code)
 
 
-def _checked(code: Ensemble, eps: Any, frames: int, seed: int | None) -> tuple[float, int, int]:
+def _checked(code: Code, eps: float, frames: int, seed: int | None) -> tuple[float, int, int]:
     _check_code(code)
     rate = float_eps(eps)
     if rate.size != 1:
@@ -147,7 +177,7 @@ def _checked(code: Ensemble, eps: Any, frames: int, seed: int | None) -> tuple[f
     return rate.item(), arguments.integer("frames", frames, 1, MAX_SAMPLES), chosen_seed(seed)
 
 
-def _runs(code: Ensemble, eps: float, frames: int, seed: int, shown: bool) -> Iterator[Trajectory]:
+def _runs(code: Code, eps: float, frames: int, seed: int, shown: bool) -> Iterator[Trajectory]:
     with progress_bar("peeling", shown) as report:
         for frame in range(frames):
             report(frame / frames, f"{frame} of {frames} frames")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from numeric.codes.code import coupled
 from numeric.codes.ensemble import Ensemble
 from scaling.figures.drawing import Drawing, Table, panels
 from scaling.figures.sources import Sources
@@ -49,7 +50,8 @@ def dependence_on_eps(sources: Sources) -> Drawing:
     def pointwise(model: str, alpha: Any, beta: Any, gamma: Any) -> list[float]:
         points = zip(*np.broadcast_arrays(solved.eps, alpha, beta, gamma), strict=True)
         return [
-            predict(code, e, model=model, alpha=a, beta=b, gamma=g).fer for e, a, b, g in points
+            predict(coupled(code), e, model=model, alpha=a, beta=b, gamma=g).fer
+            for e, a, b, g in points
         ]
 
     curves = {

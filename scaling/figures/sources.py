@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.codes.code import coupled
 from numeric.codes.ensemble import Ensemble
 from scaling.analysis.samples import first_hit_times
 from scaling.console.progress import progress_bar
@@ -73,7 +74,9 @@ class Sources:
     def law(self, beside: Simulation, model: str = "paper") -> Prediction:
         """A model's curve, across the simulated points and a little past them."""
         eps = np.linspace(np.min(beside.eps) - 0.005, np.max(beside.eps) + 0.004, 81).round(6)
-        return predict(beside.code, eps, window=beside.window, model=model, progress=self.progress)
+        return predict(
+            coupled(beside.code), eps, window=beside.window, model=model, progress=self.progress
+        )
 
     def first_hits(self, code: Ensemble, eps: float) -> NDArray[np.float64]:
         """First hit times of peeling, saved a hundred frames at a time."""

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from scaling.console.progress import Report
-from scaling.simulation.method import Limits, Record, Task
+from scaling.simulation.method import Limits, Record
 from scaling.simulation.point import Batch, Point
 from scaling.simulation.resume import Entry
 from scaling.simulation.status import Status
-from scaling.simulation.workers import LostBatch, Workers
+from scaling.simulation.workers import LostBatch, Workers, shares_limits
 
 _POLL_SECONDS = 0.2
 _MOST_LOSSES = 5  # of one batch: it may be the batch that kills its workers
@@ -20,7 +20,6 @@ _Running = dict[Future[list[Record] | None], tuple[Batch, list[Point]]]
 
 
 def run_campaign(
-    task: Task,
     points: Sequence[Point],
     limits: Limits,
     workers: Workers,
@@ -36,7 +35,7 @@ def run_campaign(
     while not all(point.stopped for point in points):
         count = workers.count()
         # A batch in reserve for each worker hides the time that results take to come back.
-        while len(running) < 2 * max(count, 1) and _start_next(task, points, workers, running):
+        while len(running) < 2 * max(count, 1) and _start_next(points, workers, running):
             pass
         status.update(count)
 
@@ -54,11 +53,11 @@ def run_campaign(
                     raise ConnectionError(
                         f"batch {batch[0]} was lost {_MOST_LOSSES} times: {cause}"
                     ) from None
-                _start(task, batch, served, workers, running)
+                _start(batch, served, workers, running)
                 continue
             seconds = (now - last_arrival) / len(finished)
             entries = {
-                point: Entry(task, point.eps, *batch, seconds, record)
+                point: Entry(point.task, point.eps, *batch, seconds, record)
                 for point, record in zip(served, records or (), strict=True)
                 if not point.stopped
             }
@@ -75,20 +74,21 @@ def run_campaign(
                     point.stopped = "seconds"
 
 
-def _start_next(task: Task, points: Sequence[Point], workers: Workers, running: _Running) -> bool:
+def _start_next(points: Sequence[Point], workers: Workers, running: _Running) -> bool:
     """Start the earliest batch that is wanted, for all the points that want it."""
     wanted = {point: batch for point in points if (batch := point.wanted())}
     if not wanted:
         return False
     batch = min(wanted.values())
     served = [point for point in wanted if wanted[point] == batch]
+    if not shares_limits(served[0].task):
+        served = [point for point in served if point.task.decoder == served[0].task.decoder]
     for point in served:
         point.started(batch)
-    _start(task, batch, served, workers, running)
+    _start(batch, served, workers, running)
     return True
 
 
-def _start(
-    task: Task, batch: Batch, served: list[Point], workers: Workers, running: _Running
-) -> None:
-    running[workers.start(task, *batch, tuple(point.eps for point in served))] = batch, served
+def _start(batch: Batch, served: list[Point], workers: Workers, running: _Running) -> None:
+    cases = tuple((point.task.decoder, point.eps) for point in served)
+    running[workers.start(served[0].task, *batch, cases)] = batch, served

@@ -8,7 +8,7 @@ import math
 
 from scipy.special import betaincinv, ndtri, stdtrit
 
-from numeric.codes.ensemble import Ensemble
+from numeric.codes.code import CoupledCode
 
 _TAIL = 0.025
 
@@ -22,7 +22,7 @@ def effective_frames(rate: float, squares: float, frames: int, graphs: int) -> f
     `squares` sums, over graphs, the graph's frames times the square of its own rate.
     """
     spread = max(squares / frames - rate * rate, 0.0)
-    if rate in (0, 1) or graphs == frames:
+    if rate in (0, 1):
         return frames
     if graphs == 1:
         return 1.0
@@ -44,7 +44,7 @@ def interval(rate: float, effective: float, graphs: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def unseen_floor(code: Ensemble, eps: float, graphs: int, raw: bool) -> float:
+def unseen_floor(code: CoupledCode, eps: float, graphs: int, raw: bool) -> float:
     """The most that a rare graph, of a kind not yet drawn, could add to the FER.
 
     A graph with a stopping set of k bits fails on ε^k of its frames, and no number of frames on
@@ -52,8 +52,10 @@ def unseen_floor(code: Ensemble, eps: float, graphs: int, raw: bool) -> float:
     so that it vanishes for codes with a low floor.
     """
     erased = eps * code.block_length()
-    meet = 1 / code.checks_per_position()  # two edges share a check no more often than this
-    sets = (erased**3 + erased**4) * (3 * meet**2) ** code.dv / 4
+    # Two edges share a check no more often than this.
+    meet = 1 / float(code.block_length() * min(check.share for check in code.coupling.checks))
+    dv = min(len(bit.edges) for bit in code.coupling.bits)
+    sets = (erased**3 + erased**4) * (3 * meet**2) ** dv / 4
     if raw:
-        sets += erased**2 * meet**code.dv / 2
+        sets += erased**2 * meet**dv / 2
     return min(code.L * sets, UNSEEN * eps ** (2 if raw else 3) / graphs)

@@ -4,17 +4,26 @@ import contextlib
 import math
 import os
 from pathlib import Path
+from typing import Any, cast
 
-from numeric.codes.ensemble import Ensemble
+from numeric.codes.code import Code, CoupledCode
 
 _THREAD_ADDRESSES = 80 * 2**20  # a stack and an arena of malloc: reserved, and hardly used
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-def worker_bytes(code: Ensemble, positions: int) -> int:
-    """A graph, its frames in whole rows and in half rows, and the decoder's masks."""
+def worker_bytes(code: Code, positions: int) -> int:
+    """A graph, its frames in whole rows and half rows or half rows alone, masks and twins."""
+    from numeric.decoders.sliced.frames import MOST_BITS_AT_ONCE
+
     N = code.block_length()
-    return positions * (N * (96 + 4 * code.dv) + 256) + 32 * N
+    if isinstance(code, CoupledCode):
+        edges = float(sum(code.coupling.edge_shares))
+    else:
+        edges = 4 * cast(Any, code).H.nnz / (positions * N)  # with the copies that sort the checks
+    rows = 96 if positions * N <= MOST_BITS_AT_ONCE else 32
+    queue = 72 * N * min(code.memory + 1, positions)
+    return int(positions * (N * (rows + 14 + 4 * edges) + 1024)) + queue
 
 
 def workers_that_fit(bytes_each: int) -> float:

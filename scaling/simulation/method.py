@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any, Protocol, cast
 
 from numeric import arguments
-from numeric.codes.ensemble import Ensemble
+from numeric.codes.code import Code
 from numeric.decoders.decoder import Decoder
 
 METHODS = {"monte-carlo": "monte_carlo", "subset": "subset"}
@@ -14,12 +14,15 @@ METHODS = {"monte-carlo": "monte_carlo", "subset": "subset"}
 Record = dict[str, Any]
 """What one batch found at one ε, as JSON data."""
 
+Case = tuple[Decoder, float]
+"""A decoder and an ε. The cases of one run differ only in ε and in the limits on iterations."""
+
 
 @dataclass(frozen=True)
 class Task:
     """Everything but ε and the batch that a record depends on."""
 
-    code: Ensemble
+    code: Code
     decoder: Decoder
     method: str
     seed: int
@@ -54,14 +57,18 @@ class Tally(Protocol):
 
 
 class Method(Protocol):
-    """A method's module. Only `prepare` and `run` may import numba."""
+    """A method's module. Only `prepare` and `run` may import numba.
+
+    One whose batch can serve several limits on iterations at once also has `run_cases`, which takes
+    cases where `run` takes ε.
+    """
 
     Tally: Callable[[Task, float], Tally]
 
     def prepare(self, task: Task, eps: tuple[float, ...]) -> None:
         """Refuse what the method cannot do, and compile its kernels before the clock starts."""
 
-    def batch_size(self, code: Ensemble, index: int, frames_left: int | None) -> int:
+    def batch_size(self, code: Code, index: int, frames_left: int | None) -> int:
         """The size of batch `index`, or 0 for none. `frames_left` is the limit less the sizes."""
 
     def run(

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.codes.ensemble import Ensemble
-from numeric.decoders.decoder import Decoders
+from numeric.codes.code import Code
+from numeric.decoders.decoder import Decoder, Decoders
 from scaling.output.result import DecodingResult
 from scaling.output.settings import SETTINGS
-from scaling.simulation.method import Task
+from scaling.simulation.method import Case, Task
 
 Count = int | NDArray[np.int64] | None
 Rate = float | NDArray[np.float64] | None
@@ -19,7 +19,8 @@ Word = str | NDArray[np.object_] | None
 
 _HEADLINE = (
     *("method", "seed", "eps", "runs", "frames"),
-    *("frame_errors", "fer", "fer_low", "fer_high", "ber", "bler", "stopped", "seconds"),
+    *("frame_errors", "fer", "fer_low", "fer_high", "ber", "bler", "mean_iterations"),
+    *("stopped", "seconds"),
 )
 
 
@@ -30,10 +31,13 @@ class Simulation(DecodingResult):
     Plain names leave out size-2 stopping sets, as the paper does. `raw_` ones include them, and
     `waterfall_` ones count only frames that lose N/4 bits or more. What a method does not measure
     is None. `effective_frames` is how many frames on fresh graphs would give `fer` as precisely,
-    and `stopped` names the limit that ended the point.
+    and `stopped` names the limit that ended the point. `mean_iterations` counts those that recover
+    a bit, under a limit or a square window. A list of limits adds a first axis to every array.
+
+    For a `Matrix`, plain names count every failure, and blocks and `waterfall_` ones need its N.
     """
 
-    code: Ensemble
+    code: Code
     decoder: Decoders
     eps: float | NDArray[np.float64]
     method: str
@@ -81,6 +85,7 @@ class Simulation(DecodingResult):
     stopped: Word = None
     flags: Word = None
     seconds: Rate = None
+    mean_iterations: Rate = None
 
     def columns(self) -> dict[str, Any]:
         own = {field.name: getattr(self, field.name) for field in fields(self)[2:]}
@@ -107,14 +112,21 @@ class Interrupted(KeyboardInterrupt):
 
 
 def assemble(
-    task: Task, eps: NDArray[np.float64], rows: Mapping[float, Mapping[str, Any]]
+    task: Task, decoders: Decoders, eps: NDArray[np.float64], rows: Mapping[Case, Mapping[str, Any]]
 ) -> Simulation:
-    """Put each ε's columns into arrays shaped like `eps`, or scalars if it has no dimensions."""
-    ordered = [rows[point] for point in eps.ravel().tolist()]
+    """Put each case's columns into arrays shaped like `eps`, or scalars if it has no dimensions.
+
+    Several decoders add a first axis.
+    """
+    each = (decoders,) if isinstance(decoders, Decoder) else decoders
+    if not isinstance(decoders, Decoder):
+        eps = np.array([eps] * len(each))
+    points = eps.reshape(len(each), -1)[0].tolist()
+    ordered = [rows[decoder, point] for decoder in each for point in points]
     names = dict.fromkeys(name for row in ordered for name in row)
     columns = {name: _shaped([row.get(name) for row in ordered], eps.shape) for name in names}
     given = eps if eps.ndim else float(eps)
-    return Simulation(task.code, task.decoder, given, task.method, task.seed, **columns)
+    return Simulation(task.code, decoders, given, task.method, task.seed, **columns)
 
 
 def _shaped(cells: Sequence[Any], shape: tuple[int, ...]) -> Any:

@@ -13,7 +13,7 @@ from scaling.simulation.resume import Entry, checked_path, read_entries
 
 
 def read_resume(file: str | os.PathLike[str]) -> list[Simulation]:
-    """One result for each code, window and method in the file, with ε rising.
+    """One result for each code, decoder and method in the file, with ε rising.
 
     Every batch counts once. Runs with different seeds add up, and `seed` is the first of them.
     """
@@ -36,6 +36,6 @@ def results_of(recorded: Iterable[Entry]) -> list[Simulation]:
         for eps, saved in by_eps.items():
             point = Point(task, eps, Limits())
             point.count_all(saved)
-            rows[eps] = point.columns()
-        results.append(assemble(task, np.array(sorted(rows)), rows))
+            rows[task.decoder, eps] = point.columns()
+        results.append(assemble(task, task.decoder, np.array(sorted(by_eps)), rows))
     return results

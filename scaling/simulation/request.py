@@ -2,13 +2,16 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+
+from numpy.typing import ArrayLike
 
 from numeric import arguments
-from numeric.codes.ensemble import Ensemble, check_code
-from numeric.decoders.decoder import Decoder
+from numeric.codes.code import Code, CoupledCode, check_code
+from numeric.decoders.decoder import Decoder, checked_decoders
 from scaling.console.interrupts import interruptible
 from scaling.console.progress import progress_bar
 from scaling.console.standard_error import warn
@@ -16,7 +19,7 @@ from scaling.erasure_rates import float_eps
 from scaling.output.plot_file import PlotPath, plot_to
 from scaling.simulation.campaign import run_campaign
 from scaling.simulation.cluster import cluster_workers
-from scaling.simulation.method import Limits, Task, method_named
+from scaling.simulation.method import Case, Limits, Task, method_named
 from scaling.simulation.outcome import Interrupted, Simulation, assemble
 from scaling.simulation.point import Point
 from scaling.simulation.resume import Appender, Entry, checked_path, read_entries
@@ -26,11 +29,11 @@ MAX_POINTS = 10_000
 
 
 def simulate(
-    code: Ensemble,
-    eps: Any,
+    code: Code,
+    eps: ArrayLike,
     *,
     window: int | None = None,
-    iterations: int | None = None,
+    iterations: int | Iterable[int] | None = None,
     first_iterations: int | None = None,
     window_shape: str | None = None,
     max_errors: int | None = 100,
@@ -44,29 +47,60 @@ def simulate(
     progress: bool = False,
     plot: PlotPath = None,
 ) -> Simulation:
-    """Measure FER, BER and BLER by decoding sampled codes, with unlimited iterations.
+    """Measure FER, BER and BLER by decoding sampled codes, or one matrix.
 
-    Each ε stops at the first limit that it reaches. With a `seed`, and no `max_seconds`, the
-    counts are the same for any `workers`, on a Dask `scheduler`, and after a `resume` from the
-    file of that name. Ctrl-C raises `Interrupted`, whose `result` holds the counts so far. Any
-    other error that ends the run has them in its `result` too.
+    Each point stops at the first limit that it reaches. With a `seed`, and no `max_seconds`, the
+    counts are the same for any `workers`, on a Dask `scheduler`, and after a `resume`.
 
-    >>> counts = simulate(Ensemble(dv=4, dc=8, L=20, N=200), eps=0.45, seed=1)
-    >>> counts.frames, counts.stopped, bool(counts.fer_low < counts.fer < counts.fer_high)
-    (8192, 'errors', True)
+    Args:
+        code: An `Ensemble`, a `Protograph` or a `Matrix`.
+        eps: The erasure rate, or an array of them.
+        window: W, in check positions. None is full BP.
+        iterations: A limit on flooding iterations: in all, or for each slide of a window. A list
+            gives arrays with a first axis for the limits.
+        first_iterations: The limit in the first window, if it is not `iterations`.
+        window_shape: "extended", or "square", in which the bits behind the window are final.
+        max_errors: The frame errors that end a point. None is no limit.
+        max_frames: The frames that end a point.
+        max_seconds: The time that all the points share.
+        seed: Fixes the graphs and the erasures. Without it, one is drawn and reported.
+        workers: How many threads run batches. By default one for each core.
+        resume: A file that records each batch, and from which the run goes on.
+        scheduler: The address of a Dask scheduler to run on.
+        method: "monte-carlo", or "subset" for rare events.
+        progress: Whether to show progress on the standard error stream.
+        plot: A file to draw the rates in.
+
+    Raises:
+        Interrupted: On Ctrl-C. Its `result` holds the counts so far, as does that of any other
+            error that ends the run.
+
+    Examples:
+        >>> from scaling import Ensemble
+        >>> code = Ensemble(dv=4, dc=8, L=20, N=200)
+        >>> counts = simulate(code, eps=0.45, seed=1)
+        >>> counts.frames, counts.stopped, bool(counts.fer_low < counts.fer < counts.fer_high)
+        (8192, 'errors', True)
+        >>> simulate(code, eps=[0.43, 0.44, 0.45], iterations=[30, 40], seed=1).fer.shape
+        (2, 3)
     """
     from numeric.streams import chosen_seed
 
     finish = plot_to(plot)
     check_code(code)
-    arguments.choice("termination", code.termination, ("terminated", "unterminated"))
-    decoder = Decoder.checked(code, window, iterations, first_iterations, window_shape)
-    if not (decoder.classic and isinstance(code, Ensemble) and not code.pattern):
-        raise ValueError("simulate takes only an undoped Ensemble with unlimited iterations")
+    if isinstance(code, CoupledCode):
+        arguments.choice("termination", code.termination, ("terminated", "unterminated"))
+    decoders = checked_decoders(code, window, iterations, first_iterations, window_shape)
+    each = (decoders,) if isinstance(decoders, Decoder) else tuple(dict.fromkeys(decoders))
     given = float_eps(eps)
     distinct = tuple(dict.fromkeys(given.ravel().tolist()))
     if len(distinct) > MAX_POINTS:
         raise ValueError(f"eps must hold at most {MAX_POINTS} values, got {len(distinct)}")
+    if len(each) * len(distinct) > MAX_POINTS:
+        raise ValueError(
+            f"iterations and eps must give at most {MAX_POINTS} points, "
+            f"got {len(each)} limits at each of {len(distinct)} eps"
+        )
     limits = Limits(
         None if max_errors is None else arguments.integer("max_errors", max_errors, 1),
         None if max_frames is None else arguments.integer("max_frames", max_frames, 1),
@@ -76,12 +110,14 @@ def simulate(
         workers = arguments.integer("workers", workers, 1, MAX_WORKERS)
     path = None if resume is None else checked_path(resume)
     simulator = method_named(method)
-    task = Task(code, decoder, method, chosen_seed(seed))
-    task, saved = _take_up(path, task, distinct, any_seed=seed is None)
-    points = [Point(task, point, limits, saved[point]) for point in distinct]
+    cases = [(decoder, point) for decoder in each for point in distinct]
+    task = Task(code, each[0], method, chosen_seed(seed))
+    task, saved = _take_up(path, task, set(cases), any_seed=seed is None)
+    points = [Point(replace(task, decoder=d), e, limits, saved[d, e]) for d, e in cases]
 
     def result() -> Simulation:
-        return assemble(task, given, {point.eps: point.columns() for point in points})
+        rows = {case: point.columns() for case, point in zip(cases, points, strict=True)}
+        return assemble(task, decoders, given, rows)
 
     def end_early(word: str) -> Simulation:
         for point in points:
@@ -94,7 +130,8 @@ def simulate(
             report = stack.enter_context(progress_bar("simulate", progress))
             report(0, "preparing the decoder")
             with interruptible():
-                simulator.prepare(task, distinct)
+                for decoder in each:
+                    simulator.prepare(replace(task, decoder=decoder), distinct)
             pool = stack.enter_context(
                 local_workers(local_threads(task, workers))
                 if scheduler is None
@@ -102,7 +139,7 @@ def simulate(
             )
             save = stack.enter_context(closing(Appender(path))).append if path else _discard
             started = True
-            run_campaign(task, points, limits, pool, save, report)
+            run_campaign(points, limits, pool, save, report)
     except KeyboardInterrupt:
         raise Interrupted(end_early("interrupted")) from None
     except Exception as error:
@@ -117,18 +154,18 @@ def simulate(
 
 
 def _take_up(
-    path: Path | None, task: Task, eps: tuple[float, ...], any_seed: bool
-) -> tuple[Task, dict[float, list[Entry]]]:
-    """The file's entries for each ε. With no seed given, the run goes on with the first found."""
-    saved: dict[float, list[Entry]] = defaultdict(list)
-    first, asked = None, set(eps)
+    path: Path | None, task: Task, cases: set[Case], any_seed: bool
+) -> tuple[Task, dict[Case, list[Entry]]]:
+    """The file's entries for each case. With no seed given, the run goes on with the first's."""
+    saved: dict[Case, list[Entry]] = defaultdict(list)
+    key = task.code.key()
     for entry in read_entries(path) if path and os.path.lexists(path) else ():
-        found = entry.task
-        alike = (found.code, found.decoder, found.method) == (task.code, task.decoder, task.method)
-        if alike and entry.eps in asked and (any_seed or found.seed == task.seed):
-            first = first or found
-            saved[entry.eps].append(entry)
-    return first or task, saved
+        found, case = entry.task, (entry.task.decoder, entry.eps)
+        alike = case in cases and found.method == task.method and found.code.key() == key
+        if alike and (any_seed or found.seed == task.seed):
+            task = task if saved else replace(task, seed=found.seed)
+            saved[case].append(entry)
+    return task, saved
 
 
 def _discard(entries: list[Entry]) -> None:

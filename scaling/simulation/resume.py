@@ -12,17 +12,17 @@ import math
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from numeric import arguments
 from numeric.codes.ensemble import Ensemble
-from numeric.decoders.decoder import Decoder
 from scaling.console.standard_error import warn
+from scaling.simulation.keys import task_from, task_keys
 from scaling.simulation.method import Record, Task, method_named
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 knew only undoped ensembles and classic decoders. Their lines are the same in both."""
 
 _MARK = b"# scldpc resume file, format "
 _HEADER = _MARK + b"%d\n" % FORMAT
@@ -74,9 +74,9 @@ def entries_in(lines: Iterable[bytes], path: Path) -> Iterator[Entry]:
     for line in lines:
         # Joining files puts the next header on the same line as a torn end.
         data, _, version = line.rpartition(_MARK) if _MARK in line else (line, b"", b"")
-        if version.strip() not in (b"", b"%d" % FORMAT):
+        if version.strip() not in (b"", b"1", b"2"):
             found = version.strip()[:20].decode(errors="replace")
-            raise _refusal(path, f"its format is {found!r}, and only {FORMAT} can be read")
+            raise _refusal(path, f"its format is {found!r}, and only 1 and 2 can be read")
         with contextlib.suppress(ValueError, KeyError, TypeError, OverflowError, RecursionError):
             yield _entry(json.loads(data))
 
@@ -86,6 +86,7 @@ class Appender:
 
     def __init__(self, path: Path) -> None:
         self._path, self._descriptor, self._unwritten, self._warned = path, -1, b"", False
+        self._older = False
         try:
             self._open()
         except OSError as error:
@@ -94,7 +95,11 @@ class Appender:
         self.append([])
 
     def append(self, entries: Iterable[Entry]) -> None:
-        self._unwritten += b"".join(map(_line, entries))
+        for entry in entries:
+            if self._older and not _in_format_1(entry.task):
+                # A header makes an older scldpc refuse the line, which it would misread.
+                self._unwritten, self._older = self._unwritten + _HEADER, False
+            self._unwritten += _line(entry)
         try:
             if self._descriptor < 0:
                 self._open()
@@ -121,6 +126,7 @@ class Appender:
         flags = os.O_RDWR | os.O_APPEND | os.O_CREAT | getattr(os, "O_BINARY", 0)
         self._descriptor = os.open(self._path, flags, 0o666)
         size = os.fstat(self._descriptor).st_size
+        self._older = not _HEADER.startswith(os.read(self._descriptor, len(_HEADER)))
         os.lseek(self._descriptor, max(size - 1, 0), os.SEEK_SET)
         torn = os.read(self._descriptor, 1) != b"\n"
         opening = _HEADER[size:] if size < len(_HEADER) else b"\n" * torn
@@ -128,16 +134,13 @@ class Appender:
 
 
 def _line(entry: Entry) -> bytes:
-    task = entry.task
-    data = task.code.key() | {"W": task.decoder.window, "method": task.method, "seed": task.seed}
-    data |= {"eps": entry.eps, "batch": entry.batch, "size": entry.size}
+    data = task_keys(entry.task) | {"eps": entry.eps, "batch": entry.batch, "size": entry.size}
     data |= {"seconds": round(entry.seconds, 6), "record": entry.record}
     return json.dumps(data, separators=(",", ":")).encode() + b"\n"
 
 
 def _entry(data: Any) -> Entry:
-    names = ("dv", "dc", "L", "N", "termination", "W", "method", "seed")
-    task = _task(*(data[name] for name in names))
+    task = task_from(data)
     eps, seconds = float(data["eps"]), float(data["seconds"])
     if not (0 <= eps <= 1 and 0 <= seconds < math.inf):
         raise ValueError(f"eps and seconds must be in range, got {eps} and {seconds}")
@@ -149,12 +152,8 @@ def _entry(data: Any) -> Entry:
     return Entry(task, eps, batch, size, seconds, data["record"])
 
 
-@lru_cache(typed=True)
-def _task(
-    dv: int, dc: int, L: int, N: int, termination: str, W: int | None, method: str, seed: int
-) -> Task:
-    code = Ensemble(dv, dc, L, N, termination)
-    return Task(code, Decoder.checked(code, W), method, arguments.integer("seed", seed, 0))
+def _in_format_1(task: Task) -> bool:
+    return isinstance(task.code, Ensemble) and not task.code.doping and task.decoder.classic
 
 
 def _refusal(path: Path, reason: str | None) -> ValueError:

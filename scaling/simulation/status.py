@@ -21,7 +21,7 @@ class Status:
     def __init__(self, points: Sequence[Point], limits: Limits, report: Report) -> None:
         self._points, self._limits, self._report = points, limits, report
         self._start = self._due = time.monotonic()
-        self._resumed = {point.eps: point.tally.progress(limits)[0] for point in points}
+        self._resumed = {point: point.tally.progress(limits)[0] for point in points}
         self._may_warn = limits.frames is None and limits.seconds is None
 
     def update(self, workers: int) -> None:
@@ -30,16 +30,17 @@ class Status:
         if now < self._due or not running:
             return
         self._due = now + _REPORT_SECONDS
-        done, words, eps = min(
-            (*point.tally.progress(self._limits), point.eps) for point in running
-        )
-        elapsed, gained = now - self._start, done - self._resumed[eps]
+        last = min(running, key=lambda point: (*point.tally.progress(self._limits), point.eps))
+        done, words = last.tally.progress(self._limits)
+        elapsed, gained = now - self._start, done - self._resumed[last]
         left = elapsed * (1 - done) / gained if gained > 0 else math.inf
         if self._limits.seconds is not None:
             left = min(left, max(self._limits.seconds - elapsed, 0))
             done = min(max(done, elapsed / self._limits.seconds), 1)
 
-        state = f"eps {eps:g}: {words}, {_time_left(left) if workers else 'waiting for workers'}"
+        limit = last.task.decoder.iterations
+        state = f"eps {last.eps:g}{f', {limit} iterations' if limit else ''}: {words}, "
+        state += _time_left(left) if workers else "waiting for workers"
         if len(self._points) > 1:
             state += f" ({len(self._points) - len(running)}/{len(self._points)} points done)"
         self._report(done, state)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -21,6 +21,8 @@ _MOST_SPREAD = 2.0  # standard deviation of the runs over their mean
 
 
 def prepare(task: Task, eps: tuple[float, ...]) -> None:
+    if not (task.decoder.classic and isinstance(task.code, Ensemble) and not task.code.pattern):
+        raise ValueError("method subset takes only an undoped Ensemble with unlimited iterations")
     from numeric.rare.frames import chain_of
     from numeric.rare.moves import Rung
     from numeric.rare.population import Sampler
@@ -42,7 +44,7 @@ def run(
     from numeric.rare.population import Cancelled
     from numeric.streams import stream_key
 
-    code = task.code
+    code = cast(Ensemble, task.code)
     key = int(stream_key(task.seed, code.dv, code.dc, code.L, code.block_length(), index))
     try:
         estimates = ladder.run(chain_of(code, task.decoder.window), eps, key, cancelled)
@@ -84,7 +86,7 @@ class Tally:
 
     def __init__(self, task: Task, eps: float) -> None:
         self.eps, self.out_of_reach = eps, False
-        code = task.code
+        code = cast(Ensemble, task.code)
         self._cut_short = (
             (code.termination, task.decoder.window) == ("unterminated", None)
             and eps > 0

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any, cast
 
 from scaling.simulation.memory import worker_bytes, workers_that_fit
-from scaling.simulation.method import Record, Task, method_named
+from scaling.simulation.method import Case, Record, Task, method_named
 
 MAX_WORKERS = 4096
 
@@ -21,9 +22,9 @@ class LostBatch(Exception):
 
 @dataclass(frozen=True)
 class Workers:
-    """`start(task, index, size, eps)` starts a batch; `count()` says how many can run at once."""
+    """`start(task, index, size, cases)` starts a batch; `count()` says how many run at once."""
 
-    start: Callable[[Task, int, int, tuple[float, ...]], Future[list[Record] | None]]
+    start: Callable[[Task, int, int, tuple[Case, ...]], Future[list[Record] | None]]
     count: Callable[[], int]
     collect: Callable[[Future[list[Record] | None]], list[Record] | None] = Future.result
 
@@ -32,10 +33,20 @@ def run_batch(
     task: Task,
     index: int,
     size: int,
-    eps: tuple[float, ...],
+    cases: tuple[Case, ...],
     cancelled: Callable[[], bool] = lambda: False,
 ) -> list[Record] | None:
-    return method_named(task.method).run(task, index, size, eps, cancelled)
+    """A record for each case. They all have the task's decoder, unless the method shares limits."""
+    simulator: Any = method_named(task.method)
+    if shares_limits(task):
+        return cast(list[Record] | None, simulator.run_cases(task, index, size, cases, cancelled))
+    eps = tuple(point for _, point in cases)
+    return cast(list[Record] | None, simulator.run(task, index, size, eps, cancelled))
+
+
+def shares_limits(task: Task) -> bool:
+    """Whether one batch can serve decoders with different limits on iterations."""
+    return hasattr(method_named(task.method), "run_cases")
 
 
 def local_threads(task: Task, asked: int | None) -> int:
@@ -52,7 +63,8 @@ def local_threads(task: Task, asked: int | None) -> int:
     if fit < 1:
         raise ValueError(
             f"L and N must give a graph that fits in the memory that this process may use, got "
-            f"{positions} positions of N = {task.code.N} bits, which need {each / 1e6:,.0f} MB"
+            f"{positions} positions of N = {task.code.block_length()} bits, "
+            f"which need {each / 1e6:,.0f} MB"
         )
     return int(min(cores or 1, fit, asked or max(_DEFAULT_MEMORY_BYTES // each, 1)))
 
@@ -64,9 +76,9 @@ def local_workers(count: int) -> Iterator[Workers]:
     pool = ThreadPoolExecutor(count, thread_name_prefix="scldpc")
 
     def start(
-        task: Task, index: int, size: int, eps: tuple[float, ...]
+        task: Task, index: int, size: int, cases: tuple[Case, ...]
     ) -> Future[list[Record] | None]:
-        return pool.submit(run_batch, task, index, size, eps, ended.is_set)
+        return pool.submit(run_batch, task, index, size, cases, ended.is_set)
 
     try:
         yield Workers(start, lambda: count)

@@ -103,6 +103,7 @@ class Benchmark:
         )
 
     def worth(self):
+        from numeric.decoders.decoder import FULL_BP
         from numeric.decoders.sliced.frames import count_errors
 
         for code, eps, graphs in (
@@ -110,7 +111,7 @@ class Benchmark:
             (Ensemble(4, 8, 50, 200), [0.43, 0.44], 1000),
             (Ensemble(3, 6, 50, 200), [0.38], 4000),
         ):
-            errors = count_errors(code, eps, None, 1, range(graphs))[..., 0]
+            errors = count_errors(code, eps, FULL_BP, 1, range(graphs))[..., 0]
             for point, counts in zip(eps, errors.swapaxes(0, 1), strict=True):
                 rates = counts.mean(axis=0) / 512
                 worth = [512 * rates[w] * (1 - rates[w]) / counts[:, w].var(ddof=1) for w in (0, 1)]

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from numeric.codes.ensemble import Ensemble
-from numeric.graph import Graph
+from numeric.graph import graph_from_sockets
 from numeric.peeling import paired_bits, peel
 from numeric.rare import decoder, ladder
 from numeric.rare.frames import chain_of, draw_frame, rearranged
@@ -32,7 +32,7 @@ def as_graph(code, chain, frame):
     bits = np.where(inside, position * chain.N + slots % chain.N, chain.bit_positions * chain.N)
     sockets = bits.astype(np.uint32).reshape(chain.check_positions, chain.M, code.dc)
     erased = np.flatnonzero(frame.erased[: chain.bit_positions])
-    return Graph(code, chain.bit_positions, sockets), erased
+    return graph_from_sockets(code, chain.bit_positions, sockets), erased
 
 
 def failing_frames(chain, eps, rng, count):

@@ -10,17 +10,23 @@ from numba.extending import intrinsic
 from numeric.decoders.sliced.lanes import Lanes, row_address, vector_type
 
 # For these degrees a check's bits stay in registers, which a loop of unknown length cannot do.
-_UNROLLED = range(4, 17)
+_UNROLLED = range(3, 17)
 
 
 @intrinsic
-def peel_check(typing: Any, erased: Any, sockets: Any, first: Any, dc: Any) -> Any:
-    """Peel the check whose bits are `sockets[first : first + dc]`.
+def count_check(typing: Any, erased: Any, sockets: Any, first: Any, degree: Any) -> Any:
+    """For the check whose bits are `sockets[first : first + degree]`, the lanes in which it has one
+    erased bit or more, and those in which it has two or more."""
+    return _visit(erased, sockets, peel=False)
 
-    Returns the lanes in which it had one erased bit or more, and those in which it had two or
-    more. Its bits stay erased only in the latter.
-    """
 
+@intrinsic
+def peel_check(typing: Any, erased: Any, sockets: Any, first: Any, degree: Any) -> Any:
+    """As `count_check`, and leave its bits erased only where it has two or more."""
+    return _visit(erased, sockets, peel=True)
+
+
+def _visit(erased: Any, sockets: Any, peel: bool) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         rows, table, start, degree = arguments
         bits = builder.gep(context.make_array(sockets)(context, builder, table).data, [start])
@@ -50,15 +56,16 @@ def peel_check(typing: Any, erased: Any, sockets: Any, first: Any, dc: Any) -> A
             neighbours = [read(degree.type(socket)) for socket in range(fixed)]
             for _, lanes in neighbours:
                 count(lanes)
-            for neighbour in neighbours:
+            for neighbour in neighbours if peel else ():
                 write(*neighbour)
             builder.branch(done)
 
         builder.position_at_end(any_degree)
         with cgutils.for_range(builder, degree) as loop:
             count(read(loop.index)[1])
-        with cgutils.for_range(builder, degree) as loop:
-            write(*read(loop.index))
+        if peel:
+            with cgutils.for_range(builder, degree) as loop:
+                write(*read(loop.index))
         builder.branch(done)
 
         builder.position_at_end(done)

@@ -37,20 +37,21 @@ _SKIPPING_BANDS = 6
 
 
 def decode(graph: Graph, erased: Rows, window: int | None = None) -> None:
-    """Decode in place. `erased` has a full row for each bit, and a last one of zeros.
+    """Decode in place. `erased` has a row for each bit, and a last one of zeros.
 
     A window slides along the chain once. For full BP a band goes to and fro until nothing moves,
     and each pass takes only the lanes that the last one left unfinished.
     """
     shape = (graph.bits + 1, WORDS)
-    if erased.shape != shape or erased.dtype != np.uint64 or not erased.flags.c_contiguous:
+    if erased.shape != shape or not erased.flags.c_contiguous:
         raise ValueError(f"erased must be contiguous words of shape {shape}, got {erased.shape}")
-    state = erased, empty_rows(len(graph.sockets)), empty_rows(len(graph.sockets))
+    end = graph.check_positions
+    state = erased, empty_rows(end, erased.dtype), empty_rows(end, erased.dtype)
     _start(*state)
-    if window is not None and window < len(graph.sockets):
+    if window is not None and window < end:
         _pass(graph, state, window, leftward=False, skips_stragglers=False)
         return
-    band = max(2 * graph.code.dv + 3, 12)  # a wave, and room for the lanes to drift apart
+    band = max(2 * graph.memory + 5, 12)  # a wave, and room for the lanes to drift apart
     passes = 0
     while _pass(graph, state, band, leftward=passes % 2 == 1, skips_stragglers=passes == 0):
         passes += 1
@@ -61,17 +62,21 @@ def _pass(
 ) -> bool:
     """Slide once over the unfinished lanes, and say whether there were any."""
     _, pending, live = state
-    groups = halves(np.bitwise_or.reduce(pending & live))
-    if WHOLE_ROWS and len(groups) == 2:
-        _slide(graph.sockets, *state, graph.code.dv, width, leftward, skips_stragglers)
+    unfinished = np.bitwise_or.reduce(pending & live)
+    if not unfinished.any():
+        return False
+    tables = graph.first_check, graph.first_socket, graph.sockets, graph.memory, graph.N
+    groups = halves(unfinished) if unfinished.dtype == np.uint64 else []
+    if not groups or (WHOLE_ROWS and len(groups) == 2):
+        _slide(*tables, *state, width, leftward, skips_stragglers)
         return True
     for masks in groups:
         half = narrow(state[0], masks), narrow(pending, masks), narrow(live, masks)
-        _slide(graph.sockets, *half, graph.code.dv, width, leftward, skips_stragglers)
+        _slide(*tables, *half, width, leftward, skips_stragglers)
         for narrowed, rows in zip(half, state, strict=True):
             widen(narrowed, rows, masks)
         del half  # before the next one is made
-    return bool(groups)
+    return True
 
 
 @kernel()
@@ -86,11 +91,14 @@ def _start(erased: Rows, pending: Rows, live: Rows) -> None:
 
 @kernel()
 def _slide(
+    first_check: NDArray[np.int64],
+    first_socket: NDArray[np.uint32],
     sockets: NDArray[np.uint32],
+    memory: int,
+    N: int,
     erased: Rows,
     pending: Rows,
     live: Rows,
-    dv: int,
     width: int,
     leftward: bool,
     skips_stragglers: bool,
@@ -101,7 +109,7 @@ def _slide(
     other lanes need not have come to rest: they lose nothing by going on in the next window. A
     pass that `skips_stragglers` waits neither for lanes that have stalled nor for the very slowest.
     """
-    positions = len(sockets)
+    positions = len(live)
     end, step = (positions - 1, -1) if leftward else (0, 1)
     left_behind = no_lanes(erased)
     for rear in range(positions):
@@ -120,22 +128,29 @@ def _slide(
             for k in range(front - 1, rear - 1, -1):
                 u = end + step * k
                 if any_set(load(pending, u) & load(live, u) & waiting):
-                    _sweep(sockets, erased, pending, live, dv, u, u + 1 if leftward else u - dv)
+                    checks = first_socket[first_check[u] : first_check[u + 1] + 1]
+                    soon = u + 1 if leftward else u - memory - 1
+                    _sweep(checks, sockets, erased, pending, live, memory, u, soon * N)
         if skips_stragglers:
             left_behind |= waiting
 
 
 @kernel()
 def _sweep(
-    sockets: NDArray[np.uint32], erased: Rows, pending: Rows, live: Rows, dv: int, u: int, soon: int
+    first_socket: NDArray[np.uint32],
+    sockets: NDArray[np.uint32],
+    erased: Rows,
+    pending: Rows,
+    live: Rows,
+    memory: int,
+    u: int,
+    fetched: int,
 ) -> None:
-    """Peel each check of position u once, fetching the bits of position `soon` on the way."""
-    positions, checks, dc = sockets.shape
-    row = sockets[u].reshape(checks * dc)
+    """Peel each check of position u once, fetching the bits from `fetched` on along the way."""
     moved, stuck = no_lanes(erased), no_lanes(erased)
-    fetched = soon * (len(row) // dv)
-    for first in range(0, len(row), dc):
-        one, two = peel_check(erased, row, first, dc)
+    for check in range(len(first_socket) - 1):
+        first = first_socket[check]
+        one, two = peel_check(erased, sockets, first, first_socket[check + 1] - first)
         moved |= one ^ two
         stuck |= two
         prefetch(erased, fetched)
@@ -143,5 +158,5 @@ def _sweep(
         fetched += 2
     store(pending, u, 0)
     store(live, u, stuck)
-    for v in range(max(u - dv + 1, 0), min(u + dv, positions)):
+    for v in range(max(u - memory, 0), min(u + memory + 1, len(live))):
         store(pending, v, load(pending, v) | moved)

@@ -1,5 +1,6 @@
 """`scldpc simulate`."""
 
+from itertools import groupby
 from typing import Annotated, Any
 
 import scaling
@@ -40,18 +41,16 @@ def simulate(
     plot: o.Plot = None,
     plot_rate: o.PlotRate = "fer",
 ) -> int:
-    """Measure error rates by decoding random codes.
+    """Measure error rates by decoding random codes, or one matrix.
 
     A point ends at the first limit that it reaches. Ctrl-C prints what was counted so far.
     """
     from numeric.graph import chain_positions
 
     show = output_to(format, plot, plot_rate)
-    wanted, eps = cases(codes, decoders), required("eps", eps)
+    wanted, eps = _with_limits_joined(cases(codes, decoders)), required("eps", eps)
     for code, decoder in wanted:
-        chain_positions(
-            code, code.effective_window(decoder["window"])
-        )  # refuses a code that has no graph
+        chain_positions(code, code.effective_window(decoder["window"]))  # refuses one with no graph
     given: dict[str, Any] = {"method": method, "resume": resume, "scheduler": scheduler}
     given |= integers(max_errors=max_errors, max_frames=max_frames, seed=seed, workers=workers)
     given |= reals(max_seconds=max_seconds)
@@ -72,3 +71,16 @@ def simulate(
         if results:
             show(results)
     return 0
+
+
+def _with_limits_joined(
+    wanted: list[tuple[Any, dict[str, Any]]],
+) -> list[tuple[Any, dict[str, Any]]]:
+    """One run for all the limits of a code and window, which then share their frames' work."""
+    joined = []
+    for (code, _), group in groupby(wanted, key=lambda case: (case[0], case[1]["window"])):
+        each = [decoder for _, decoder in group]
+        limits = [decoder["iterations"] for decoder in each]
+        several = len(limits) > 1 and None not in limits
+        joined += [(code, d) for d in ([each[0] | {"iterations": limits}] if several else each)]
+    return joined

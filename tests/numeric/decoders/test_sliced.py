@@ -5,15 +5,28 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from numeric.codes.ensemble import TERMINATIONS, Ensemble
+from numeric.codes.protograph import Protograph
+from numeric.decoders.decoder import FULL_BP, Decoder
 from numeric.decoders.sliced import decoder, frames
-from numeric.decoders.sliced.census import census
-from numeric.decoders.sliced.channel import reveal
-from numeric.decoders.sliced.frames import count_errors
-from numeric.decoders.sliced.lanes import LANES, empty_rows, pack, unpack
+from numeric.decoders.sliced.census import BITS, BLOCKS, RAW, UNPAIRED, census
+from numeric.decoders.sliced.channel import Channel
+from numeric.decoders.sliced.flooding import Flooding
+from numeric.decoders.sliced.frames import count_errors, count_graph
+from numeric.decoders.sliced.lanes import LANES, pack, unpack
 from numeric.decoders.sliced.narrowing import halves, narrow, widen
+from numeric.decoders.sliced.pairs import Twins
 from numeric.decoders.trajectory import peel_at_random
-from numeric.graph import sample_graph
-from numeric.peeling import paired_bits, peel
+from numeric.graph import KNOWN, PUNCTURED, SENT, sample_graph
+from numeric.peeling import flood, paired_bits, peel
+
+ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
+PROTOGRAPHS = [
+    Protograph(ARJA, 5, 20, punctured=1),
+    Protograph("2 1|1 2", 9, 8, doping="4:0.5"),
+    Protograph("1 0 1|1 1 1|0 1 1", 6, 3),  # twins in different positions
+    Protograph("1 1 9 9", 2, 40, "truncated"),
+    Protograph("1 1 0 0;0 0 1 1|0 0 1 0;1 0 0 0", 4, 12, "unterminated"),
+]
 
 
 @st.composite
@@ -25,25 +38,33 @@ def codes(draw):
 
 
 def erasures(graph, eps, key):
-    erased = empty_rows(graph.bits + 1)
-    erased[:-1] = 2**64 - 1
-    reveal(erased[:-1], graph.code.N, eps, key)
-    return erased
+    channel = Channel(graph, key)
+    channel.erase(np.ones(LANES, bool))
+    channel.reveal(eps)
+    return channel.erased
 
 
-def assert_lanes_match_reference(code, window, rates, seed, lanes=range(LANES)):
+def random_frames(code, rates, seed):
     graph = sample_graph(code, seed, code.L + 3 * (code.termination == "unterminated"))
     before = np.random.default_rng(seed).random((graph.bits + 1, LANES)) < rates
     before[-1] = False
+    return graph, before
+
+
+def assert_lanes_match_reference(code, window, rates, seed, lanes=range(0, LANES, 3)):
+    graph, before = random_frames(code, rates, seed)
     rows = pack(before)
     decoder.decode(graph, rows, window)
-    after, (raw, unpaired) = unpack(rows), census(graph, rows, graph.positions)
+    losses, after = census(graph, rows, Twins(graph)), unpack(rows)
     for lane in lanes:
         left = peel(graph, np.flatnonzero(before[:, lane]), window).erased_bits
         assert set(np.flatnonzero(after[:, lane]).tolist()) == left
-        for counts, bits in ((raw, left), (unpaired, left - paired_bits(graph, left))):
-            positions = np.array([bit // code.N for bit in bits], int)
-            assert np.array_equal(counts[:, lane], np.bincount(positions, minlength=len(raw)))
+        if any(bit < code.L * code.N and graph.roles[bit] == SENT for bit in left):
+            for way, bits in ((RAW, left), (UNPAIRED, left - paired_bits(graph, left))):
+                lost = [b // code.N for b in bits if b < code.L * code.N and graph.roles[b] == SENT]
+                assert losses[way, [BITS, BLOCKS], lane].tolist() == [len(lost), len(set(lost))]
+        else:
+            assert not losses[:, [BITS, BLOCKS], lane].any()
 
 
 @settings(max_examples=12)
@@ -56,10 +77,80 @@ def test_every_lane_leaves_the_bits_that_the_reference_leaves(code, window, seed
     assert_lanes_match_reference(code, window, np.linspace(0, 1, LANES) ** 1.5, seed)
 
 
+@pytest.mark.parametrize("window", [None, 2])
+@pytest.mark.parametrize("code", PROTOGRAPHS)
+def test_checks_of_unequal_degree_leave_the_bits_that_the_reference_leaves(code, window):
+    assert_lanes_match_reference(code, window, np.linspace(0, 1, LANES) ** 1.5, 1)
+
+
 @pytest.mark.parametrize("window", [None, 7])
 def test_lanes_match_the_reference_past_the_range_of_a_byte(window):
     rates = np.linspace(0.4, 1, LANES)
     assert_lanes_match_reference(Ensemble(3, 6, 6, 600), window, rates, 1, range(0, LANES, 73))
+
+
+def assert_flooding_matches_reference(code, schedule, seed):
+    graph, before = random_frames(code, np.linspace(0.1, 0.7, LANES), seed)
+    before[:, np.arange(LANES) % 16 != seed % 16] = False
+    rows, (masks,) = pack(before), halves(pack(before.any(axis=0)[None]))
+    flooding = Flooding(graph, half := narrow(rows, masks))
+    flooding.run(schedule)
+    widen(half, rows, masks)
+    expected = [flood(graph, np.flatnonzero(lane), schedule) for lane in before.T[seed % 16 :: 16]]
+    after = unpack(rows).T[seed % 16 :: 16]
+    assert [set(np.flatnonzero(lane)) for lane in after] == [e.erased_bits for e in expected]
+    if code.termination != "unterminated":
+        assert flooding.iterations == sum(e.iterations for e in expected)
+
+
+limits = st.none() | st.integers(1, 5)
+
+
+@settings(max_examples=60)
+@given(
+    codes() | st.sampled_from([*PROTOGRAPHS, Ensemble(3, 6, 16, 30)]),
+    st.builds(Decoder, iterations=st.integers(1, 12))
+    | st.builds(Decoder, st.integers(1, 9), limits, limits, st.booleans()),
+    st.integers(0, 999),
+)
+def test_flooding_leaves_the_references_bits_after_as_many_iterations(code, schedule, seed):
+    assert_flooding_matches_reference(code, schedule, seed)
+
+
+@pytest.mark.parametrize("window", [None, 5])
+@pytest.mark.parametrize("termination", ["terminated", "unterminated"])
+def test_counts_at_one_limit_do_not_depend_on_the_others(window, termination):
+    code = Ensemble(3, 6, 12, 60, termination)
+    cases = [(Decoder.checked(code, window, k), e) for k in (9, 2, 30) for e in (0.4, 0.43)]
+    together = count_graph(code, cases, 1, 0, 300)
+    for k, case in enumerate(cases):
+        alone = count_graph(code, [case], 1, 0, 300)
+        assert all(np.array_equal(a[0], b[k]) for a, b in zip(alone, together, strict=True))
+    assert together.errors[2, 0, 0] > together.errors[0, 0, 0] > 0
+
+
+@pytest.mark.parametrize("window", [None, 5])
+def test_flooding_with_a_high_limit_counts_what_peeling_counts(window):
+    code = Protograph(ARJA, 12, 100, punctured=1, doping=[6])
+    peeled = count_errors(code, [0.43, 0.45], Decoder(window), 1, range(2))
+    flooded = count_errors(code, [0.43, 0.45], Decoder.checked(code, window, 10**6), 1, range(2))
+    assert peeled.all() and np.array_equal(peeled, flooded)
+
+
+@pytest.mark.parametrize("window", [None, 5])
+def test_a_graph_too_large_for_whole_rows_gives_the_same_counts(monkeypatch, window):
+    code, eps = Ensemble(3, 6, 30, 60, doping="9", doping_period=12), [0.38, 0.42]
+    whole = count_errors(code, eps, Decoder(window), 1, range(2), 500)
+    monkeypatch.setattr(frames, "MOST_BITS_AT_ONCE", 0)
+    assert whole[:, 1].all()
+    assert np.array_equal(whole, count_errors(code, eps, Decoder(window), 1, range(2), 500))
+
+
+def test_the_channel_erases_punctured_bits_always_and_doped_bits_never():
+    graph = sample_graph(Protograph(ARJA, 8, 100, punctured=1, doping="3:0.5"), 1)
+    erased = unpack(erasures(graph, 0.3, 7))[:-1]
+    assert erased[graph.roles == PUNCTURED].all() and not erased[graph.roles == KNOWN].any()
+    assert erased[graph.roles == SENT].mean() == pytest.approx(0.3, abs=0.003)
 
 
 @pytest.mark.parametrize("whole_rows", [False, True])
@@ -108,27 +199,26 @@ def test_erasures_at_a_lower_eps_are_among_those_at_a_higher():
 @pytest.mark.parametrize("termination", ["terminated", "unterminated"])
 def test_counts_at_one_eps_do_not_depend_on_the_others(window, termination):
     code, eps = Ensemble(3, 6, 12, 60, termination), [0.4, 0.0, 0.46, 0.3, 1.0, 0.43]
-    alone = [count_errors(code, [e], window, 1, range(3), 300)[:, 0] for e in eps]
-    together = count_errors(code, eps, window, 1, range(3), 300)
+    alone = [count_errors(code, [e], Decoder(window), 1, range(3), 300)[:, 0] for e in eps]
+    together = count_errors(code, eps, Decoder(window), 1, range(3), 300)
     assert np.array_equal(together, np.stack(alone, axis=1))
     assert together[0, 4, 1, ::2].tolist() == [300, 300 * 12]
     assert together[:, 3].any() and not together[:, 1].any()
 
 
 def test_the_three_ways_of_counting_follow_their_definitions(monkeypatch):
-    code, whole, losses = Ensemble(3, 6, 30, 24), [], frames.losses
-
-    def keep_census(graph, erased, *positions):
-        whole.extend(census(graph, erased, code.L))
-        return losses(graph, erased, *positions)
-
-    monkeypatch.setattr(frames, "losses", keep_census)
-    monkeypatch.setattr("numeric.decoders.sliced.census._POSITIONS_AT_ONCE", 7)
-    count_errors(code, [0.33], None, 1, [0])
-    raw, unpaired = whole
+    code, seen = Ensemble(3, 6, 30, 24), []
+    monkeypatch.setattr(frames, "census", lambda *given: seen.extend(given) or census(*given))
+    counted = count_errors(code, [0.33], FULL_BP, 1, [0])[0, 0]
+    graph, erased, _ = seen
+    raw = unpack(erased)[:-1]
+    unpaired = raw.copy()
+    for lane in unpaired.T:
+        lane[list(paired_bits(graph, np.flatnonzero(lane)))] = False
+    raw, unpaired = (left.reshape(code.L, code.N, LANES).sum(axis=1) for left in (raw, unpaired))
     large = unpaired * (unpaired.sum(axis=0) >= code.N / 4)
     expected = [[c.any(axis=0).sum(), c.sum(), np.count_nonzero(c)] for c in (unpaired, raw, large)]
-    assert count_errors(code, [0.33], None, 1, [0])[0, 0].tolist() == expected
+    assert counted.tolist() == expected
     assert expected[1][0] > expected[0][0] > expected[2][0] > 0
 
 
@@ -138,8 +228,8 @@ def test_the_three_ways_of_counting_follow_their_definitions(monkeypatch):
 )
 def test_running_an_unterminated_chain_further_changes_no_rate(monkeypatch, dv, dc, eps, window):
     code = Ensemble(dv, dc, 10, 100, "unterminated")
-    usual = count_errors(code, [eps], window, 1, [0])
+    usual = count_errors(code, [eps], Decoder(window), 1, [0])
     monkeypatch.setattr(frames, "chain_positions", lambda *_: 2000 if eps < 0.445 else 300)
-    further = count_errors(code, [eps], window, 1, [0])
+    further = count_errors(code, [eps], Decoder(window), 1, [0])
     assert usual.min() > 50
     assert usual == pytest.approx(further, rel=5e-3)

@@ -42,7 +42,7 @@ def test_batches_cover_each_graph_once():
     graphs = [graph for index in range(200) for graph in monte_carlo._graphs(code, index)]
     assert graphs == list(range(len(graphs))) and len(graphs) > 500
     result = simulate(CODE, 0.45, max_errors=None, max_frames=60 * LANES, seed=3)
-    assert result.bit_errors == count_errors(CODE, [0.45], None, 3, range(60))[:, 0, 0, 1].sum()
+    assert result.bit_errors == count_errors(CODE, [0.45], FULL_BP, 3, range(60))[:, 0, 0, 1].sum()
 
 
 @pytest.mark.parametrize("frames", [1, 15, 1000, 8192, 8193, 20_001])

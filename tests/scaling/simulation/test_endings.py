@@ -34,14 +34,14 @@ LINE = "simulate --dv 4 --dc 8 -L 8 -N 40 --eps 0.3 --max-frames 1e5 --workers 1
     ],
 )
 def test_any_error_in_a_run_gives_one_line_and_the_counts(monkeypatch, capsys, error, cause):
-    run = monte_carlo.run
+    run = monte_carlo.run_cases
 
     def fail_at_the_fourth(task, index, *rest):
         if index >= 3:
             raise error
         return run(task, index, *rest)
 
-    monkeypatch.setattr(monte_carlo, "run", fail_at_the_fourth)
+    monkeypatch.setattr(monte_carlo, "run_cases", fail_at_the_fourth)
     assert main(LINE.split()) == 1
     out, err = capsys.readouterr()
     row = dict(zip(*(line.split(",") for line in out.splitlines()), strict=True))
@@ -58,7 +58,7 @@ def test_a_batch_that_is_lost_every_time_ends_the_run():
 
     points, pool = [Point(TASK, 0.4, Limits())], workers.Workers(start, lambda: 1)
     with pytest.raises(ConnectionError, match="batch 0 was lost 5 times: its workers died"):
-        run_campaign(TASK, points, Limits(), pool, print, lambda *_: None)
+        run_campaign(points, Limits(), pool, print, lambda *_: None)
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
@@ -118,18 +118,18 @@ def test_a_worker_takes_no_more_memory_than_the_formula(L, N):
     code = Ensemble(3, 6, L, N)
     monte_carlo.prepare(TASK, (0.3,))
     tracemalloc.start()
-    count_errors(code, [0.3], None, 1, [0])
+    count_errors(code, [0.3], FULL_BP, 1, [0])
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < memory.worker_bytes(code, L) + 10**7  # two censuses of 1024 positions
+    assert peak < memory.worker_bytes(code, L) + 10**6
 
 
 def test_threads_are_cut_to_the_cores_and_to_memory(monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     assert [workers.local_threads(TASK, asked) for asked in (3, 128, None)] == [3, 8, 8]
-    monkeypatch.setattr(memory, "_free_addresses", lambda: 1.5e9)
+    monkeypatch.setattr(memory, "_free_addresses", lambda: 3e9)
     assert (
         workers.local_threads(Task(Ensemble(3, 6, 10**6, 2), FULL_BP, "monte-carlo", 1), 128) == 2
     )
-    with pytest.raises(ValueError, match=r"fits in the memory .* need 4,720 MB"):
+    with pytest.raises(ValueError, match=r"fits in the memory .* need 11,400 MB"):
         simulate(Ensemble(3, 6, 10**7, 2), 0.3)

@@ -34,13 +34,13 @@ def file(tmp_path):
 
 @pytest.fixture
 def batches_run(monkeypatch):
-    numbers, real = [], monte_carlo.run
+    numbers, real = [], monte_carlo.run_cases
 
     def spy(task, index, *rest):
         numbers.append(index)
         return real(task, index, *rest)
 
-    monkeypatch.setattr(monte_carlo, "run", spy)
+    monkeypatch.setattr(monte_carlo, "run_cases", spy)
     return numbers
 
 
@@ -133,7 +133,7 @@ def test_a_damaged_line_is_run_again(file, batches_run, damage):
         (b"eps,fer\n0.45,0.1\n", "another kind"),
         (b"\x89PNG\r\n", "another kind"),
         (b"# my notes\n", "another kind"),
-        (b"# scldpc resume file, format 2\n", "its format is '2'"),
+        (b"# scldpc resume file, format 3\n", "its format is '3'"),
     ],
 )
 def test_a_file_of_another_kind_is_refused_and_left_untouched(file, content, reason):

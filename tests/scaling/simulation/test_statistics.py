@@ -30,7 +30,7 @@ def summary(code, eps, counts):
 )
 def test_intervals_cover_the_true_rate_where_binomial_ones_would_not(code, eps, clustered):
     # Samples are drawn from one large pool of graphs, so the pool's mean is the exact truth.
-    pool = count_errors(code, [eps], None, 1, range(1000))[:, 0]
+    pool = count_errors(code, [eps], FULL_BP, 1, range(1000))[:, 0]
     truth, rng = summary(code, eps, pool), np.random.default_rng(1)
     samples = [summary(code, eps, rng.choice(pool, 16)) for _ in range(400)]
     for rate in RATES:

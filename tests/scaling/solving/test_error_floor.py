@@ -20,7 +20,7 @@ def exhaustive_counts(code, graphs):
     for key in range(graphs):
         graph = sample_graph(Ensemble(code.dv, code.dc, positions, N), key)
         # A bit's checks as a mask, so that "seen once" is a few bitwise operations.
-        masks = (1 << graph.edges.astype(np.int64)).sum(axis=1)
+        masks = (1 << graph.edges[1].reshape(-1, code.dv).astype(np.int64)).sum(axis=1)
         for column, sets in enumerate(subsets):
             seen = again = np.zeros(len(sets), dtype=np.int64)
             for member in masks[sets.T]:
