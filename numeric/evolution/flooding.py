@@ -1,0 +1,170 @@
+"""Density evolution of a decoder's schedule: `Chain.step`, compiled, on the checks in a window.
+
+Checks that a window has not reached send erasures, and those that have left it keep their last
+message. So do the bits behind a square window.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from numeric.evolution.chain import Array, Chain, Index
+from numeric.jit import kernel
+
+UNLIMITED = 1e18
+"""A step of so many iterations ends when no message moves."""
+
+_AT_REST = 1e-9
+_NOTHING = 1e-100
+
+
+class Wiring(NamedTuple):
+    """A chain's arrays, with bits as (position, bit type, slot) and checks as (type, slot)."""
+
+    target: Index
+    fill: Array
+    channel: Array
+    counted: Array
+    check_edge: Index
+    sockets: Index
+    memory: int
+
+
+class Flooding:
+    """The messages of one chain at one ε, which `run` carries on.
+
+    >>> from numeric.codes.coupling import Coupling
+    >>> flooding = Flooding(Chain.of(Coupling.semi_structured(3, 6), 20), 0.45)
+    >>> flooding.run(0, 22, [10, 30, 30]).sum(axis=1).round(2).tolist()
+    [5.08, 1.75, 0.0]
+    """
+
+    def __init__(self, chain: Chain, eps: ArrayLike, square: bool = False) -> None:
+        types, self.square = chain.types, square
+        self._wiring = wiring = Wiring(
+            np.ascontiguousarray(chain.wiring.transpose(1, 2, 0)),
+            np.ascontiguousarray(chain.fill.transpose(1, 2, 0)),
+            np.array(np.broadcast_to(chain.channel(eps), chain.bits.shape), order="C"),
+            chain.bits * ~types.punctured,
+            np.ascontiguousarray(types.check_edge.T),
+            np.ascontiguousarray(types.sockets),
+            types.memory,
+        )
+        self._q = np.ones(chain.checks * types.edges + 1)
+        self._sent = wiring.channel[..., None] * wiring.fill
+        self.erased: Array = (wiring.channel * wiring.counted).sum(axis=1)
+        """The sent bits of each position that are still erased, over N."""
+
+    def run(self, rear: ArrayLike, front: ArrayLike, iterations: ArrayLike) -> Array:
+        """Take steps that each iterate the check positions rear … front − 1.
+
+        Returns `erased` after each step. A fraction of an iteration moves the messages that far.
+        """
+        return self._steps(rear, front, iterations, True)
+
+    def advance(self, rear: ArrayLike, front: ArrayLike, iterations: ArrayLike) -> Array:
+        """`run`, which returns `erased` after the last step alone."""
+        self._steps(rear, front, iterations, False)
+        return self.erased
+
+    def _steps(self, rear: ArrayLike, front: ArrayLike, counts: ArrayLike, keep: bool) -> Array:
+        steps = np.stack(np.broadcast_arrays(rear, front, np.atleast_1d(counts)), 1).astype(float)
+        history = np.empty((len(steps) * keep, self.erased.size))
+        _flood(self._wiring, self.square, steps, self._q, self._sent, self.erased, history)
+        return history
+
+
+@kernel()
+def _flood(
+    wiring: Wiring, square: bool, steps: Array, q: Array, sent: Array, erased: Array, history: Array
+) -> None:
+    edges, L = wiring.sockets.size, erased.size
+    y, before = np.empty(q.size), np.empty(max(sent.shape[2], wiring.check_edge.shape[1]))
+    for step in range(len(steps)):
+        rear = max(int(steps[step, 0]), 0)
+        front = min(int(steps[step, 1]), (q.size - 1) // edges)
+        left = steps[step, 2]
+        low, high = rear, front
+        while left > 0 and low < high:
+            first, last = max(low - wiring.memory, 0), min(high, L)
+            y[low * edges : high * edges] = 0
+            for i in range(first, last):
+                for kind in range(sent.shape[1]):
+                    for slot in range(sent.shape[2]):
+                        y[wiring.target[i, kind, slot]] += sent[i, kind, slot]
+            moved, moved_to = _update_checks(wiring, y, q, low, high, min(left, 1.0), before)
+            first = max(first, rear) if square else first
+            _update_bits(wiring, q, sent, erased, first, last, before)
+            # Only the neighbours of a check that moved can move next.
+            low, high = max(moved - wiring.memory, rear), min(moved_to + wiring.memory, front)
+            left -= 1
+        if len(history):
+            for i in range(L):
+                history[step, i] = erased[i]
+
+
+@kernel(inline="always")
+def _either(a: float, b: float) -> float:
+    return a + b * (1 - a)
+
+
+@kernel(inline="always")
+def _any_of(chance: float, count: int) -> float:
+    """1 − (1 − chance)^count, exact for a small chance."""
+    result = 0.0
+    while count:
+        if count & 1:
+            result = _either(result, chance)
+        chance, count = _either(chance, chance), count >> 1
+    return result
+
+
+@kernel(inline="always")
+def _update_checks(
+    wiring: Wiring, y: Array, q: Array, low: int, high: int, share: float, before: Array
+) -> tuple[int, int]:
+    """Returns the range of check positions that moved, which is reversed if none did."""
+    edges, slots = wiring.sockets.size, wiring.check_edge.shape[1]
+    moved, moved_to = q.size + wiring.memory, 0
+    for at in range(low, high):
+        for kind in range(len(wiring.check_edge)):
+            so_far = 0.0
+            for slot in range(slots):
+                e = wiring.check_edge[kind, slot]
+                if e < edges:
+                    chance = y[at * edges + e]
+                    before[slot] = _either(so_far, _any_of(chance, wiring.sockets[e] - 1))
+                    so_far = _either(before[slot], chance)
+            after = 0.0
+            for slot in range(slots - 1, -1, -1):
+                e = wiring.check_edge[kind, slot]
+                if e < edges:
+                    old = q[at * edges + e]
+                    new = _either(before[slot], after)
+                    new = new if share == 1 else old ** (1 - share) * new**share
+                    q[at * edges + e] = new if new > _NOTHING else 0.0
+                    if old - new > _AT_REST * old:
+                        moved, moved_to = min(moved, at), at + 1
+                    if slot:
+                        after = _either(after, _any_of(y[at * edges + e], wiring.sockets[e]))
+    return moved, moved_to
+
+
+@kernel(inline="always")
+def _update_bits(
+    wiring: Wiring, q: Array, sent: Array, erased: Array, first: int, last: int, before: Array
+) -> None:
+    for i in range(first, last):
+        total = 0.0
+        for kind in range(sent.shape[1]):
+            product = wiring.channel[i, kind]
+            for slot in range(sent.shape[2]):
+                before[slot] = product
+                product *= q[wiring.target[i, kind, slot]]
+            total += product * wiring.counted[i, kind]
+            product = 1.0
+            for slot in range(sent.shape[2] - 1, -1, -1):
+                sent[i, kind, slot] = before[slot] * product * wiring.fill[i, kind, slot]
+                product *= q[wiring.target[i, kind, slot]]
+        erased[i] = total
