@@ -5,7 +5,16 @@ Importing this package integrates nothing; iterating over a section does.
 
 from collections.abc import Callable, Iterator
 
-from derivations.proofs import counting, floor_sum, integrals, series, stationary, unequal, window
+from derivations.proofs import (
+    counting,
+    floor_sum,
+    integrals,
+    refined,
+    series,
+    stationary,
+    unequal,
+    window,
+)
 from derivations.proofs.identity import Identity
 
 SECTIONS: dict[str, Callable[[], Iterator[Identity]]] = {
@@ -23,6 +32,7 @@ SECTIONS: dict[str, Callable[[], Iterator[Identity]]] = {
     "Small stopping sets": counting.stopping_set_counts,
     "Floor and waterfall together": window.totals,
     "The wall of a stalled wave": stationary.wall_equations,
+    "Closed forms of the refined law": refined.closed_forms,
 }
 
 

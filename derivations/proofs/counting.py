@@ -94,12 +94,12 @@ def stopping_set_counts() -> Iterator[Identity]:
         "error floor",
         "",
         "Poisson probability of at least one set",
-        (stopping_sets.floor_rate.expr - _at_least_one().subs(x, mean),),
-        ((r"P_\mathrm{floor}", _at_least_one().subs(x, mean), stopping_sets.floor_rate.expr),),
+        (stopping_sets.floor_rate.expr - at_least_one().subs(x, mean),),
+        ((r"P_\mathrm{floor}", at_least_one().subs(x, mean), stopping_sets.floor_rate.expr),),
     )
 
 
 @cache
-def _at_least_one() -> Any:
+def at_least_one() -> Any:
     count = sp.Symbol("j", integer=True, nonnegative=True)
     return sp.expand(sp.summation(sp.exp(-x) * x**count / sp.factorial(count), (count, 1, sp.oo)))

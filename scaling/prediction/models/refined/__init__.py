@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from derivations import laws
+from derivations import laws, refined
 from derivations.formula import Formula
 from scaling.prediction.models import paper
 from scaling.prediction.models.contract import Inputs, Law, Model, Request, Stretch, WindowPhases
@@ -32,7 +32,9 @@ def inputs(request: Request) -> Inputs:
     rate = Rate.of(wave, costs, N)
     lengths = Lengths.of(rate, costs)
     # The ν for which the paper's barrier is this one.
-    nu = (wave.gamma * (wave.threshold - wave.eps) / costs.barrier) ** 2
+    nu = refined.evaluate(
+        refined.equivalent_noise, wave.gamma, wave.threshold - wave.eps, costs.barrier
+    )
     u = request.barrier(wave.threshold, wave.gamma, nu)
 
     def stretch(law: Formula, run: Run, tails: int, length: int | Fraction = L) -> Stretch:

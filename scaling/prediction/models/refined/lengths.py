@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from derivations import refined
 from scaling.prediction.models.refined.rate import LOW_BARRIER, Rate, log_hit_time
 from scaling.solving.interpolation import Array
 from scaling.solving.stalls import Stall
@@ -29,6 +30,11 @@ class Run(NamedTuple):
 
     length: Array
     width: Array
+
+    @classmethod
+    def of(cls, waves: int, length: Array, loss: Array) -> "Run":
+        """The run of that length on which a failure loses `loss` positions on average."""
+        return cls(length, refined.evaluate(refined.stuck_at_once, loss, length, waves))
 
 
 @dataclass(frozen=True)
@@ -87,7 +93,7 @@ class Lengths:
     def of(cls, rate: Rate, stall: Stall) -> "Lengths":
         x = stall.distance
         near, apart = x <= x[-1] / 2, x >= -x[0]
-        touched = -np.expm1(-(rate.root_n**2) * np.exp(stall.tail))
+        touched = refined.evaluate(refined.at_least_one, rate.root_n**2 * np.exp(stall.tail))
         return cls(
             Margin.of(rate, x[near], stall.boundary[:, near]),
             Margin.of(rate, x[apart], stall.pair[:, apart]),
@@ -110,8 +116,9 @@ class Lengths:
         """A wave that fails if it stalls before `end`, losing all from there to `stuck_to`."""
         length, last = self.reach(end), np.minimum(end, stuck_to)
         room = self.boundary.room(last + self.early)
-        lost = (self.boundary.weights * room * (room / 2 + (stuck_to - last)[:, None])).sum(axis=1)
-        return Run(length, np.maximum(lost / np.maximum(length, _TINY), _LEAST_LOSS) + length / 2)
+        swept = refined.evaluate(refined.swept_loss, room, (stuck_to - last)[:, None])
+        loss = (self.boundary.weights * swept).sum(axis=1) / np.maximum(length, _TINY)
+        return Run.of(1, length, np.maximum(loss, _LEAST_LOSS))
 
     def two_waves(self, L: int, past: Array | None = None) -> Run:
         """Two waves that must both stall, the first of them beyond `past`."""
@@ -129,5 +136,5 @@ class Lengths:
         rest, widths = self._past_the_first
         area = np.maximum(mean(rest, 2), _TINY)
         length = np.sqrt(area)
-        width = (mean(widths, 2) + mean(rest, 3) / 3) / area + 2 * self.early
-        return Run(length, np.maximum(width, 1) + 2 * length / 3)
+        width = refined.evaluate(refined.pair_loss, area, mean(widths, 2), mean(rest, 3))
+        return Run.of(2, length, np.maximum(width + 2 * self.early, 1))

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from derivations import laws, scaled
+from derivations import laws, refined, scaled
 from derivations.floats import FLOATS
 from scaling.solving.interpolation import Array
 from scaling.solving.stalls import Stall, along
@@ -38,7 +38,9 @@ class Rate:
         u = np.maximum(stall.barrier * math.sqrt(N), _LEAST_U)
         tilt = stall.barrier / np.sqrt(wave.nu)
         gaussian = along(stall.inverse_u, stall.theta, 1 / u)
-        theta = gaussian * RATE_FACTOR * np.exp(-TILT_FACTOR * (wave.dv - 1) * tilt)
+        theta = refined.evaluate(
+            refined.tilted_decay, gaussian, RATE_FACTOR, TILT_FACTOR, wave.dv, tilt
+        )
         return cls(math.sqrt(N), u, theta, wave.speed)
 
     def raised(self, excess: Array) -> Array:
@@ -47,11 +49,15 @@ class Rate:
 
     def per_position(self, u: Array) -> Array:
         """λ = 1/(s·μ0) at the barrier u."""
-        return np.asarray(self.theta / self.speed * np.exp(-log_hit_time(u)))
+        return refined.evaluate(
+            refined.stalls_per_position, self.theta, self.speed, log_hit_time(u)
+        )
 
     def head_start(self, u: Array) -> Array:
         """Φ(−u)/λ: by how many positions the first of a clump of stalls precedes a typical one."""
-        return np.asarray(self.speed / self.theta / np.maximum(u, LOW_BARRIER) ** 2)
+        return refined.evaluate(
+            refined.head_start, self.speed, self.theta, np.maximum(u, LOW_BARRIER)
+        )
 
 
 def log_hit_time(u: Array) -> Array:

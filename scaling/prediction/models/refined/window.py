@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from derivations import refined
 from numeric.codes.code import CoupledCode
 from scaling.prediction.models.refined.lengths import Lengths
 from scaling.prediction.models.refined.rate import Rate, log_hit_time
@@ -69,15 +70,16 @@ def sliding(code: CoupledCode, W: int, rate: Rate, stall: Stall, lengths: Length
     leaving = N * np.exp(along(stall.distance, stall.tail, behind)) * (behind < stall.distance[-1])
     chance = -np.diff(beyond)
     tail_blocks, tail_bits = (
-        (chance * x).sum(axis=1) * slides for x in (-np.expm1(-leaving), leaving)
+        (chance * x).sum(axis=1) * slides
+        for x in (refined.evaluate(refined.at_least_one, leaving), leaving)
     )
 
     rescued = gain * rate.per_position(u) * (lengths.reach(lost_until) - lengths.reach(large_until))
-    in_part = -np.expm1(-rescued)
+    in_part = refined.evaluate(refined.at_least_one, rescued)
     span = lost_until - large_until
     # Over that span the loss falls from N/4 bits to one, about geometrically.
-    bits = (max(N / 4, 2) - 1) / math.log(max(N / 4, 2))
-    fer = -np.expm1(-(rescued + tail_blocks))
+    bits = refined.evaluate(refined.geometric_loss, max(N / 4, 2))
+    fer = refined.evaluate(refined.at_least_one, rescued + tail_blocks)
     bler = np.minimum((in_part * (1 + span / 2) + tail_blocks) / code.L, fer)
     ber = np.minimum((in_part * bits + tail_bits) / (code.L * N), bler)
     return Sliding(u, rate.theta * gain, stuck_to, large_until, lost_until, (fer, ber, bler))

@@ -1,0 +1,84 @@
+"""The closed forms of the refined law, each from the integral or the limit that defines it."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+from derivations import laws, refined, special
+from derivations.formula import Formula, symbols
+from derivations.proofs.counting import at_least_one
+from derivations.proofs.identity import Identity
+from derivations.proofs.integrals import WEIGHTS
+from derivations.special import T
+
+gamma, Delta, N, w, theta, s, u, x, y, r, b = symbols("gamma Delta N w theta s u x y r b")
+theta_G, c_0, c_1, d_v, eta, M = symbols("theta_G c_0 c_1 d_v eta M")
+alpha, L, ell, loss = symbols("alpha L ell loss")
+
+
+@cache
+def _area(integrand: Any, *limits: Any) -> Any:
+    return sp.integrate(integrand, *limits, conds="none")
+
+
+@cache
+def _clump(series: Any) -> Any:
+    """u²·Φ(−u)·T(u) as u → ∞, where the first term of T's series is all that counts."""
+    first = series.replace(sp.hyper, lambda *_: sp.S.One)
+    return sp.limit(u**2 * sp.erfc(u / sp.sqrt(2)) / 2 * first, u, sp.oo)
+
+
+def _mean_loss(waves: int) -> Any:
+    """Blocks lost by a failure, when stalls are so rare that the density goes as t^(k−1)."""
+    lost = sp.expand(L * WEIGHTS[2].subs({x: alpha + y, s: 1}))
+    return _area(lost * y ** (waves - 1), (y, 0, ell)) / _area(y ** (waves - 1), (y, 0, ell))
+
+
+def closed_forms() -> Iterator[Identity]:
+    r"""Each row proves a form from its definition. Whether that definition fits a real decoder
+    is a matter for simulation, and the form of $\theta$ is a fitted one."""
+
+    def row(name: str, method: str, shown: Any, formula: Formula, *differences: Any) -> Identity:
+        return Identity(f"refined: {name}", "", method, differences, ((shown, formula.expr),))
+
+    form: Formula = refined.equivalent_noise
+    barrier = laws.barrier.at(gamma, Delta, N, form.expr)
+    yield row(
+        "noise that gives the barrier", "substitution", r"\nu", form, barrier - w * N**sp.S.Half
+    )
+
+    form = refined.tilted_decay
+    slope, start = form.expr.diff(eta) + c_1 * (d_v - 1) * form.expr, form.expr.subs(eta, 0)
+    yield row("decay constant", "slope and start", theta, form, slope, start - c_0 * theta_G)
+
+    form = refined.stalls_per_position
+    rate = 1 / (s * laws.mean_hit_time.expr)
+    difference = form.at(theta, s, sp.log(T(u))) - rate
+    yield row("stalls per position", "substitution", r"\lambda", form, difference)
+
+    form = refined.head_start
+    difference = form.expr - _clump(special.hit_time_far.expr) / (u**2 * T(u)) / rate
+    yield row("head start", "limit for large u", r"\lim \Phi(-u)/\lambda", form, difference)
+
+    form = refined.swept_loss
+    integral = sp.Integral(r + b - x, (x, 0, r))
+    yield row("loss of one wave", "integral", integral, form, form.expr - _area(*integral.args))
+
+    # The walls are x and y into the room that is spare. Means over margins are linear in both.
+    form, places = refined.pair_loss, ((y, 0, r - x), (x, 0, r))
+    width = _area(w + r - x - y, *places) / _area(1, *places)
+    difference = form.at(r**2, w * r**2, r**3) - width
+    yield row("loss of two waves", "integral over both walls", r"\bar w", form, difference)
+
+    form = refined.stuck_at_once
+    matched = (_mean_loss(k).subs(L, form.at(loss, ell, k)) - loss for k in (1, 2))
+    yield row("run with the same mean loss", "integral, for rare stalls", L, form, *matched)
+
+    form = refined.at_least_one
+    yield row("any bit left", "Poisson sum", r"\Pr(n > 0)", form, form.expr - at_least_one())
+
+    form = refined.geometric_loss
+    difference = form.expr.subs(M, sp.exp(r)) - _area(sp.exp(r * x), (x, 0, 1))
+    yield row("geometric loss", "integral", sp.Integral(M**x, (x, 0, 1)), form, difference)

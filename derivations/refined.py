@@ -1,0 +1,87 @@
+"""The closed forms by which the refined law turns the cost of a wall into inputs for the laws.
+
+They are this project's, so they have no equation number. `evaluate` runs them on float arrays.
+"""
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from derivations.formula import Arithmetic, Formula
+from derivations.special import P
+
+
+def _first_order(k: int, x: Any) -> Any:
+    if k != 1:
+        raise NotImplementedError(f"P({k}, x) needs the arithmetic of derivations.floats")
+    return -np.expm1(-x)
+
+
+_ARRAYS = Arithmetic({"mpf": float, "exp": np.exp, "log": np.log, "P": _first_order})
+
+
+def evaluate(formula: Formula, *values: Any) -> Any:
+    """The value of one of these formulas on floats or arrays.
+
+    >>> evaluate(head_start, 2.0, 0.5, 4.0)
+    0.25
+    """
+    return _ARRAYS.compiled(formula)(*values)
+
+
+@Formula
+def equivalent_noise(gamma: Any, Delta: Any, w: Any) -> Any:
+    """ν = (γΔ/w)², for which the paper's barrier is u = w√N. A wall of cost I has w = √(2I)."""
+    return (gamma * Delta / w) ** 2
+
+
+@Formula
+def tilted_decay(theta_G: Any, c_0: Any, c_1: Any, d_v: Any, eta: Any) -> Any:
+    """θ = c0·θ_G·e^(−c1(dv − 1)η): the Gaussian decay constant, lowered by a stall's tilt η."""
+    return theta_G * c_0 * sp.exp(-c_1 * (d_v - 1) * eta)
+
+
+@Formula
+def stalls_per_position(theta: Any, s: Any, log_T: Any) -> Any:
+    """λ = 1/(s·μ0), from log T(u)."""
+    return theta / s * sp.exp(-log_T)
+
+
+@Formula
+def head_start(s: Any, theta: Any, u: Any) -> Any:
+    """s/(θu²), which Φ(−u)/λ tends to: how far the first of a clump of stalls is from the rest."""
+    return s / theta / u**2
+
+
+@Formula
+def swept_loss(r: Any, b: Any) -> Any:
+    """r(r/2 + b): the positions lost, summed over stalls within r, with b more lost beyond it."""
+    return r * (r / 2 + b)
+
+
+@Formula
+def pair_loss(A: Any, B: Any, C: Any) -> Any:
+    """(B + C/3)/A, the mean width between two walls, at least w apart and with room r to spare.
+
+    A, B and C are the means of r², w·r² and r³.
+    """
+    return (B + C / 3) / A
+
+
+@Formula
+def stuck_at_once(loss: Any, ell: Any, k: Any) -> Any:
+    """loss + kℓ/(k + 1): the L at which k rare stalls within a run ℓ have that mean loss."""
+    return loss + k * ell / (k + 1)
+
+
+@Formula
+def at_least_one(x: Any) -> Any:
+    """1 − e^(−x), the probability of any of a Poisson number of events with mean x."""
+    return P(1, x)
+
+
+@Formula
+def geometric_loss(M: Any) -> Any:
+    """(M − 1)/ln M, the mean of a loss that falls geometrically from M bits to one."""
+    return (M - 1) / sp.log(M)
