@@ -5,6 +5,7 @@ was given and adds its own rounding, and the precision rises until what is left 
 """
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -16,6 +17,25 @@ MOST_SPARE_DIGITS = 6000
 _MOST_TERMS = 100_000
 # Beyond this, e^x has an exponent too long to work out.
 _MOST_BITS_OF_AN_ARGUMENT = 20_000
+# e^(−x) past this is taken as 0, give or take 2^(−this).
+_NEGLIGIBLE = 10**18
+# These mean the same in mpmath, which is far quicker than going through SymPy.
+_SMOOTH = {sp.Pow: "power", sp.Abs: "fabs"} | {
+    function: function.__name__
+    for function in (
+        sp.exp,
+        sp.log,
+        sp.sin,
+        sp.cos,
+        sp.atan,
+        sp.sinh,
+        sp.cosh,
+        sp.tanh,
+        sp.erf,
+        sp.erfc,
+        sp.gamma,
+    )
+}
 
 
 class Enclosure(NamedTuple):
@@ -47,7 +67,7 @@ def enclose(expression: Any, point: Mapping[Any, Any], digits: int) -> Enclosure
             found = walk.of(expression, known)
         if found.radius * 10**digits <= abs(found.middle) or spare >= MOST_SPARE_DIGITS:
             return found
-        if spare > 200 and expression.has(sp.Integral) and not walk.integrals_converge:
+        if not walk.integrals_converge:
             return found
         spare = min(4 * spare, MOST_SPARE_DIGITS)
 
@@ -55,6 +75,20 @@ def enclose(expression: Any, point: Mapping[Any, Any], digits: int) -> Enclosure
 def _is_modest(number: Any) -> bool:
     """Whether it is a float whose fraction is short enough to write out."""
     return bool(number.is_Float and abs(number._mpf_[2]) < _MOST_BITS_OF_AN_ARGUMENT)
+
+
+@lru_cache(maxsize=64)
+def _from_zero(body: Any, x: Any, start: Any, end: Any) -> tuple[Any, Any, list[Any]]:
+    """The same integral from 0 to a finite end. A density in x − α then loses no digit near α."""
+    t = sp.Dummy(real=True)
+    if start.is_infinite and end.is_infinite:
+        body, start = body + body.xreplace({x: -x}), sp.S.Zero
+    elif start.is_infinite:
+        body, start, end = -body, end, start
+    if end.is_infinite:
+        way = sp.sign(end)
+        return way * body.xreplace({x: start + way * (1 / t - 1)}) / t**2, t, [sp.S.Zero, sp.S.One]
+    return body.xreplace({x: start + t}), t, [sp.S.Zero, end - start]
 
 
 class _Walk:
@@ -100,7 +134,8 @@ class _Walk:
             return self._add(parts)
         if node.is_Mul:
             return self._multiply(parts)
-        return self._apply(self._function(node), parts)
+        is_smooth = type(node) in _SMOOTH or hasattr(node, "in_digits")
+        return self._apply(self._function(node), parts, (1,) if is_smooth else (-1, 1))
 
     def _atom(self, node: Any) -> Enclosure:
         mp = self.mp
@@ -143,9 +178,10 @@ class _Walk:
         mp = self.mp
         if hasattr(node, "in_digits"):
             return lambda *numbers: node.in_digits(self.arithmetic, *numbers)
-        for kind, function in ((sp.exp, mp.exp), (sp.Pow, mp.power), (sp.floor, mp.floor)):
-            if isinstance(node, kind):
-                return function
+        if type(node) in _SMOOTH:
+            return getattr(mp, _SMOOTH[type(node)])
+        if isinstance(node, sp.floor):
+            return mp.floor
 
         def through_sympy(*numbers: Any) -> Any:
             floats = (
@@ -156,17 +192,24 @@ class _Walk:
 
         return through_sympy
 
-    def _apply(self, function: Any, parts: list[Enclosure]) -> Enclosure:
+    def _apply(self, function: Any, parts: list[Enclosure], sides: Any = (1,)) -> Enclosure:
         """The error is what moving each argument by its own error does."""
         middles = [part.middle for part in parts]
+        if function == self.mp.exp and 4 * parts[0].radius < -middles[0].real > _NEGLIGIBLE:
+            return Enclosure(self.mp.zero, self.mp.ldexp(1, -_NEGLIGIBLE))
         if any(part.radius > abs(part.middle) / 4 and part.radius > 1e-10 for part in parts):
+            return self.unknown
+        if (
+            function == self.mp.power
+            and middles[1].real < 0 < parts[0].radius > abs(middles[0]) / 4
+        ):
             return self.unknown
         if any(self.mp.isfinite(x) and self.mp.mag(x) > _MOST_BITS_OF_AN_ARGUMENT for x in middles):
             raise OverflowError("an argument is too large")
         try:
             middle, radius = function(*middles), self.mp.zero
             for i, (x, own) in enumerate(parts):
-                moved = (function(*middles[:i], x + d, *middles[i + 1 :]) for d in (-own, own))
+                moved = (function(*middles[:i], x + d * own, *middles[i + 1 :]) for d in sides)
                 radius += max(abs(other - middle) for other in moved) if own else 0
         except (ZeroDivisionError, ValueError, self.mp.NoConvergence):
             return self.unknown
@@ -184,6 +227,8 @@ class _Walk:
         if len(ends) != 2:
             raise ArithmeticError(f"{node} has no limits")
         body = node.func(node.function, *inner) if inner else node.function
+        if isinstance(node, sp.Integral):
+            body, variable, ends = _from_zero(body, variable, *ends)
         # What does not depend on the variable is worked out once.
         parts = sp.preorder_traversal(body)
         for part in parts:

@@ -7,12 +7,12 @@ from typing import Any
 import sympy as sp
 
 from derivations import laws, printed
+from derivations.deriving import LATEX_NAMES
 from derivations.formula import Formula, symbols
 from derivations.proofs.identity import Identity
 
 epsilon, L, alpha, beta, s, mu, x, t, xi = symbols("epsilon L alpha beta s mu x t xi")
 RATES = ("FER", "BER", "BLER")
-LATEX_NAMES = (r"P_\mathrm{f}", r"P_\mathrm{b}", r"P_\mathrm{bl}")
 DEFINITIONS = ("eq:fer", "eq:ber", "eq:bler")
 WEIGHTS = (1, epsilon - x / L, 1 - s * (x - alpha) / L)
 """The share of frames, bits and blocks that a stall at time x loses."""

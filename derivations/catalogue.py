@@ -1,0 +1,189 @@
+"""`law`: the laws by name. A new one is a formula, and one entry of `LAWS`."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any, Literal
+
+import sympy as sp
+
+from derivations import laws, printed
+from derivations.deriving import Law, as_law, integrals
+from derivations.formula import Formula, symbols
+from derivations.functions import H, P, elementary
+
+epsilon, L, W, alpha, alpha_1, beta, s, x = symbols("epsilon L W alpha alpha_1 beta s x")
+mu, mu_1, mu_2 = symbols("mu mu_1 mu_2")
+FORMS = ("stable", "printed", "integral")
+
+Form = Formula | Callable[[Any], Iterable[sp.Expr] | None] | None
+"""FER, BER and BLER: a formula, or a function of `whole_blocks` that gives None if it has none."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A law's forms, and how it counts blocks unless told: None where its parts differ in that."""
+
+    summary: str
+    stable: Form
+    printed: Form = None
+    integral: Form = None
+    whole_blocks: bool | None = False
+
+    def rates(self, form: str, whole_blocks: bool | None) -> Iterable[sp.Expr] | None:
+        found = getattr(self, form)
+        if isinstance(found, Formula):
+            return found.expr if whole_blocks == self.whole_blocks else None
+        return found and found(whole_blocks)
+
+
+def _one_wave(whole: bool) -> Any:
+    return (laws.one_wave if whole else laws.one_process).expr
+
+
+def _one_wave_integrals(whole: bool) -> Any:
+    return integrals(printed.exponential_density.expr, x, whole)
+
+
+def _two_waves(whole: bool) -> Any:
+    return (laws.two_waves_whole_blocks if whole else laws.two_waves).expr
+
+
+def _pair_integrals(density: Any, means: tuple[Any, Any], whole: bool) -> Any:
+    fer, ber, bler = integrals(density, x, whole_blocks=False)
+    return fer, ber, fer - _whole_blocks(*means) / L if whole else bler
+
+
+def _whole_blocks(*means: Any) -> Any:
+    """Each wave counts whole blocks of its own, when the other stalls before they meet."""
+    stalls = sum(
+        printed.exponential_density.at(x, alpha, own) * P(1, (beta - x) / other)
+        for own, other in (means, means[::-1])
+    )
+    return sp.Integral(sp.floor(s * (x - alpha)) * stalls, (x, alpha, beta))
+
+
+def _unequal_integrals(whole: bool) -> Any:
+    return _pair_integrals(H(0, x - alpha, mu_1, mu_2), (mu_1, mu_2), whole)
+
+
+def _unequal(whole: bool) -> Any:
+    fer, ber, bler = laws.unequal_waves.expr
+    return fer, ber, fer - _whole_blocks(mu_1, mu_2) / L if whole else bler
+
+
+def _terminated_printed(whole: bool) -> Any:
+    forms = (printed.terminated_fer, printed.terminated_ber, printed.terminated_bler)
+    return None if whole else [form.expr for form in forms]
+
+
+def _unterminated_printed(whole: bool) -> Any:
+    forms = (printed.unterminated_fer, printed.unterminated_ber, printed.unterminated_bler)
+    return [form.expr for form in forms] if whole else None
+
+
+def _olmos_printed(whole: bool) -> Any:
+    """The paper prints only the FER. The other two are what its integrals give, in its style."""
+    rest = (elementary(rate).subs(beta, epsilon * L) for rate in laws.one_process.expr[1:])
+    return None if whole else (printed.olmos_fer.expr, *rest)
+
+
+def _window(form: str, whole: bool | None) -> Any:
+    parts = [LAWS[name] for name in ("unterminated", "terminated")]
+    one, two = (p.rates(form, p.whole_blocks if whole is None else whole) for p in parts)
+    if one is None or two is None:
+        return None
+
+    def single(length: Any) -> list[Any]:
+        return [r.xreplace({L: length, alpha: alpha_1, beta: epsilon * length}) for r in one]
+
+    sliding, last, alone = single(L - W), [rate.xreplace({L: W}) for rate in two], single(W)
+    source = printed if form == "printed" else laws
+    shares = (
+        source.window_share.at(sliding[0], sliding[i], last[i], alone[i], L, W) for i in (1, 2)
+    )
+    return source.window_fer.at(sliding[0], last[0]), *shares
+
+
+LAWS = {
+    "terminated": Entry(
+        "Two waves, which must both stall. Equations (9), (11) and (13).",
+        _two_waves,
+        _terminated_printed,
+        lambda whole: _pair_integrals(printed.erlang_density.expr, (mu, mu), whole),
+    ),
+    "unterminated": Entry(
+        "One wave, counting whole blocks. Equations (15), (16) and (18), where β = εL.",
+        _one_wave,
+        _unterminated_printed,
+        _one_wave_integrals,
+        whole_blocks=True,
+    ),
+    "olmos-urbanke": Entry(
+        "One process for the whole chain. Equation (6), where β = εL.",
+        _one_wave,
+        _olmos_printed,
+        _one_wave_integrals,
+    ),
+    "window": Entry(
+        "A window of W positions. Equations (23), (27) and (28). The last window's steady state "
+        "is [α, β], and a single wave's starts at α₁.",
+        partial(_window, "stable"),
+        partial(_window, "printed"),
+        partial(_window, "integral"),
+        whole_blocks=None,
+    ),
+    "unequal-waves": Entry(
+        "Two waves with mean hit times μ₁ and μ₂.", _unequal, integral=_unequal_integrals
+    ),
+}
+
+
+def law(
+    name: str,
+    form: Literal["stable", "printed", "integral"] = "stable",
+    whole_blocks: bool | None = None,
+) -> Law:
+    """A scaling law, as SymPy expressions in the symbols of `symbols`.
+
+    Args:
+        name: `terminated`, `unterminated`, `olmos-urbanke`, `window`, `unequal-waves`, or another
+            that the manual's page of formulas lists.
+        form: `stable`, which does not cancel at any μ; `printed`, as in the paper with its errata;
+            or the defining `integral`.
+        whole_blocks: Whether the BLER counts only the whole blocks that each wave clears. By
+            default as in the paper: for a single wave, and not for two.
+
+    Returns:
+        The FER, BER and BLER.
+
+    >>> law("terminated").bler
+    P(2, (-alpha + beta)/mu) - 2*mu*s*P(3, (-alpha + beta)/mu)/L
+    """
+    if not isinstance(name, str) or name not in LAWS:
+        raise ValueError(f"name must be one of {', '.join(LAWS)}, got {name!r}")
+    if form not in FORMS:
+        raise ValueError(f"form must be one of {', '.join(FORMS)}, got {form!r}")
+    if whole_blocks not in (None, True, False):
+        raise ValueError(f"whole_blocks must be True, False or None, got {whole_blocks!r}")
+    entry = LAWS[name]
+    rates = entry.rates(form, entry.whole_blocks if whole_blocks is None else whole_blocks)
+    if rates is not None:
+        return as_law(rates)
+    if getattr(entry, form) is None:
+        raise ValueError(f"the {name} law has no {form} form: use form='stable'")
+    raise ValueError(
+        f"the {name} law has no {form} form with whole_blocks={whole_blocks}: leave out "
+        + ("whole_blocks" if form == "stable" else "whole_blocks, or use form='stable'")
+    )
+
+
+def ends_at_the_last_bit(rate: sp.Expr) -> bool:
+    """Whether it is a rate of a one-wave law, which the paper states for β = εL."""
+    return rate in _one_wave_rates()
+
+
+@cache
+def _one_wave_rates() -> set[Any]:
+    forms = (_one_wave, _one_wave_integrals)
+    return {rate for form in forms for whole in (False, True) for rate in as_law(form(whole))}
