@@ -30,6 +30,9 @@ if TYPE_CHECKING:
     from scaling.designing.ranking import design as design
     from scaling.figures.reproduction import Reproduction as Reproduction
     from scaling.figures.reproduction import reproduce as reproduce
+    from scaling.matrices.construction import construct as construct
+    from scaling.matrices.inspection import inspect as inspect
+    from scaling.matrices.outcome import Inspection as Inspection
     from scaling.output.plots import plot as plot
     from scaling.prediction.outcome import Prediction as Prediction
     from scaling.prediction.request import predict as predict
@@ -41,6 +44,9 @@ _HOMES = {
     "Ensemble": "numeric.codes.ensemble",
     "Protograph": "numeric.codes.protograph",
     "Matrix": "numeric.codes.matrix",
+    "inspect": "scaling.matrices.inspection",
+    "construct": "scaling.matrices.construction",
+    "Inspection": "scaling.matrices.outcome",
     "parameters": "scaling.analysis.parameter_table",
     "Parameters": "scaling.analysis.parameter_table",
     "correlation": "scaling.analysis.parameter_table",

@@ -48,6 +48,9 @@ def render(results: Sequence[Tabular], format: str = "table") -> str:
 def stream(results: Sequence[Tabular], format: str = "table") -> Iterator[str]:
     """The text of `render` in parts, with a newline at its end."""
     arguments.choice("format", format, FORMATS)
+    summaries = [result.summary for result in results if hasattr(result, "summary")]
+    if format == "table" and summaries:
+        return iter(["\n\n".join(summary() for summary in summaries) + "\n"])
     if format == "table":
         return _table(results)
     names = _merge([tuple(next(result.pieces())) for result in results])

@@ -31,7 +31,7 @@ def test_the_reference_names_every_option():
     assert options <= set(re.findall(r"-[\w-]+", page))
 
 
-@pytest.mark.parametrize("name", [*FUNCTIONS, "Ensemble", "Protograph"])
+@pytest.mark.parametrize("name", [*FUNCTIONS, "Ensemble", "Protograph", "Matrix"])
 def test_a_public_function_documents_each_argument_and_has_an_example(name):
     public = getattr(scaling, name)
     text, parameters = inspect.getdoc(public), inspect.signature(public).parameters

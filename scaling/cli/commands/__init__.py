@@ -13,6 +13,8 @@ COMMANDS = (
     "simulate",
     "design",
     "compare",
+    "construct",
+    "inspect",
     "parameters",
     "threshold",
     "verify",

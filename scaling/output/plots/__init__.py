@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from numeric import arguments
-from scaling.output.plots import decoding, error_rates, tuning
+from scaling.output.plots import decoding, error_rates, matrix, tuning
 
 FIGURE_INCHES = (6.0, 4.2)
 
@@ -22,6 +22,8 @@ _PAINTERS: dict[str, Callable[[Axes, list[Any], str], None]] = {
     "Simulation": error_rates.draw_results,
     "Comparison": error_rates.draw_results,
     "Parameters": tuning.draw_parameters,
+    "Inspection": matrix.draw_matrix,
+    "Matrix": matrix.draw_matrix,
     "Design": tuning.draw_designs,
     "MeanTrajectory": decoding.draw_trajectories,
     "Trajectories": decoding.draw_trajectories,

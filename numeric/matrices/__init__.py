@@ -1,0 +1,1 @@
+"""What can be found out about one matrix, and how to build a good one."""

@@ -1,0 +1,101 @@
+"""`inspect`: the size, rate, girth, band, smallest stopping sets and floor of one matrix."""
+
+import os
+
+import numpy as np
+from numpy.typing import NDArray
+
+from numeric.codes.circulants import circulant_sizes
+from numeric.codes.matrix import Matrix
+from numeric.codes.puncturing import PuncturedLike
+from numeric.matrices.floor import erasure_chances, floor_fer
+from numeric.matrices.girth import girth
+from numeric.matrices.rank import rank
+from numeric.matrices.stopping_sets import StoppingSets, smallest_stopping_sets
+from scaling.console.progress import progress_bar
+from scaling.erasure_rates import ErasureRates, float_eps
+from scaling.matrices.outcome import Inspection
+from scaling.output.plot_file import PlotPath, plot_to
+
+_LAST_SIZES = 2
+_SETTLED_SHARE = 0.25
+
+
+def inspect(
+    file: str | os.PathLike[str] | Matrix,
+    eps: ErasureRates | None = None,
+    *,
+    N: int | None = None,
+    punctured: PuncturedLike = None,
+    lifting: int | None = None,
+    plot: PlotPath = None,
+    progress: bool = False,
+) -> Inspection:
+    """Describe a parity-check matrix, and search it for its smallest stopping sets.
+
+    Args:
+        file: A file in any format that `Matrix.read` takes, or a `Matrix`.
+        eps: The erasure rates at which to give the floor.
+        N: The bits of one position, to find the band.
+        punctured: The columns that are not sent, as for `Matrix`.
+        lifting: Z, if `punctured` counts block columns of Z bits.
+        plot: A .png, .pdf or .svg file to draw the matrix in.
+        progress: Whether to show progress on standard error.
+
+    Examples:
+        >>> hamming = Matrix([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
+        >>> found = inspect(hamming, eps=0.01)
+        >>> found.girth, found.smallest_stopping_set, f"{found.floor_fer:.0e}"
+        (4, 3, '1e-05')
+    """
+    finish = plot_to(plot)
+    points = None if eps is None else float_eps(eps)
+    code = _matrix(file, N, punctured, lifting)
+    with progress_bar("inspect", progress) as report:
+        report(0, "girth and rank")
+        Z = next(circulant_sizes(code.H))
+        shortest_cycle, independent = girth(code.H, Z), rank(code.H)
+        found = smallest_stopping_sets(code.H, Z, report=report)
+        floor = None if points is None else floor_fer(found.sets, code.punctured_mask, points)
+    rows = zip(found.sets.tolist(), found.sizes.tolist(), strict=True)
+    return finish(
+        Inspection(
+            code,
+            independent,
+            shortest_cycle,
+            Z if Z > 1 else None,
+            tuple(tuple(row[-size:]) for row, size in rows),
+            found.exhaustive_to,
+            _plain(points),
+            _plain(floor),
+            points is None or _is_settled(found, code, float(points.max())),
+        )
+    )
+
+
+def _matrix(file: object, N: int | None, punctured: PuncturedLike, lifting: int | None) -> Matrix:
+    if isinstance(file, str | os.PathLike):
+        return Matrix.read(file, N, punctured, lifting=lifting)
+    if not isinstance(file, Matrix):
+        raise ValueError(
+            f"file must be a file name or a Matrix, got {type(file).__name__}: "
+            "wrap an array in Matrix, and construct a matrix from an ensemble"
+        )
+    if N is None and punctured is None:
+        return file
+    if punctured is None:
+        return Matrix(file.H, N, file.punctured_mask)
+    return Matrix(file.H, file.N if N is None else N, punctured, lifting=lifting)
+
+
+def _plain(values: NDArray[np.float64] | None) -> float | NDArray[np.float64] | None:
+    return values if values is None or values.ndim else float(values)
+
+
+def _is_settled(found: StoppingSets, code: Matrix, eps: float) -> bool:
+    """Whether the sum over the sizes has died away before the exhaustive search ended."""
+    if found.exhaustive_to >= code.bits:
+        return True
+    chances = erasure_chances(found.sets, code.punctured_mask, eps)
+    last = chances[found.sizes > found.exhaustive_to - _LAST_SIZES].sum()
+    return bool(len(chances) and last <= _SETTLED_SHARE * chances.sum())
