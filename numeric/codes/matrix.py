@@ -38,6 +38,7 @@ class Matrix(Code):
     """
 
     H: "csr_array"
+    """Its own copy of the entries, which must not be changed."""
     punctured_mask: NDArray[np.bool_]
     file: str | None
     """The file that it was read from, which names it in tables."""
@@ -60,8 +61,6 @@ class Matrix(Code):
         mask = punctured_mask(punctured, bits, N or bits, block)
         if mask.all():
             raise ValueError("punctured must leave a bit to send, got every column")
-        for array in (H.data, H.indices, H.indptr, mask):
-            array.flags.writeable = False  # the content is the code's identity
         vars(self).update(H=H, N=N, L=bits // (N or bits), punctured_mask=mask, file=None, _block=1)
         band = self._band
         cut = band is not None and band.memory > 0 and band.positions.max() < self.L

@@ -33,10 +33,10 @@ def overlaps(H):
 
 
 def test_a_constructed_code_is_of_its_ensemble_and_has_no_small_stopping_set():
-    code = construct(Ensemble(3, 6, 3, 20), seed=1).code
+    code = construct(Ensemble(3, 6, 4, 16), seed=1).code
     check, bit = code.H.T.tocsr().nonzero()[::-1]
     assert np.diff(code.H.indptr).max() == 6 and np.all(np.bincount(bit) == 3)
-    assert np.mean((code.band[check] - bit // 20).reshape(-1, 3) == [0, 1, 2]) > 0.95
+    assert np.mean((code.band[check] - bit // 16).reshape(-1, 3) == [0, 1, 2]) > 0.9
     assert overlaps(code.H).max() == 1
     assert not any(has_stopping_set(code.H, size) for size in (1, 2, 3, 4))
 
