@@ -25,7 +25,7 @@ def build(
 ) -> Matrix:
     """A matrix of at least this girth, and with no stopping set below `stopping_distance` bits.
 
-    Larger stopping sets go too, size by size, for as long as `inspect` would search.
+    Larger stopping sets go too, size by size, for a few seconds of work.
     """
     draft = Draft(code, np.random.default_rng(stream_key(seed, *code.stream_path())))
     for goal in range(6, girth + 1, 2):
@@ -34,7 +34,7 @@ def build(
                 f"reached girth {goal - 2}, not {girth}, so nothing was written: take a larger N "
                 f"or ask for --girth {goal - 2}"
             )
-    spent, cost, work = 0, 0, work_for(len(draft.edges) * draft.Z)
+    spent, cost, work = 0, 0, work_for(len(draft.edges) * draft.Z) * 2 // 3
     for size in range(2, max(LARGEST_SIZE + 1, stopping_distance)):
         demanded = size < stopping_distance
         left = (_WORK_FOR_DEMANDED_SIZES if demanded else work) - spent

@@ -20,7 +20,9 @@ RUN = {"max_errors": None, "seed": 1, "workers": 1}
 def outside_decoder(H):
     """A function that says whether belief propagation of the `ldpc` package fails on a frame.
 
-    It would guess erased bits and stop early. So every erased bit is 1, and its prior leans to 0.
+    It would guess erased bits and stop early. It guesses 1 in a tie, so every erased bit is 0, and
+    every other bit 1. A prior that leant one way instead would grow round short cycles, and solve
+    some stopping sets.
     """
     from ldpc import BpDecoder
 
@@ -29,8 +31,8 @@ def outside_decoder(H):
     decoder = BpDecoder(H, error_rate=0.1, max_iter=200, **options)
 
     def fails(erased):
-        word = erased.astype(np.uint8)
-        decoder.update_channel_probs(np.where(erased, 0.4999, 1e-12))
+        word = (~erased).astype(np.uint8)
+        decoder.update_channel_probs(np.where(erased, 0.5, 1 - 1e-12))
         return bool(np.any(decoder.decode(H @ word % 2) != word))
 
     return fails

@@ -179,10 +179,18 @@ def published(folder):
         decoder.decode(sample_graph(code, 0), rows)
         theirs = np.array(list(map(outside(code.H), erased.T)))
         yield {
-            "file": file, "eps": eps, "iterations": iterations, "method": method,
-            "published": errors / frames, "published_low": low, "published_high": high,
-            "fer": run.fer, "fer_low": run.fer_low, "fer_high": run.fer_high,
-            "seconds": round(seconds, 1), "ldpc_failures": theirs.sum(),
+            "file": file,
+            "eps": eps,
+            "iterations": iterations,
+            "method": method,
+            "published": errors / frames,
+            "published_low": low,
+            "published_high": high,
+            "fer": run.fer,
+            "fer_low": run.fer_low,
+            "fer_high": run.fer_high,
+            "seconds": round(seconds, 1),
+            "ldpc_failures": theirs.sum(),
             "ldpc_disagreements": np.count_nonzero(theirs != unpack(rows).any(axis=0)),
         }
 
