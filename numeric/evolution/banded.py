@@ -86,8 +86,8 @@ class Band:
         at_bits = np.bincount(self._bit_to, weights, np.prod(self._shape)).astype(float, copy=False)
         return at_checks.reshape(count, -1, inner), at_bits.reshape(self._shape)
 
-    def factored(self, bits: Array, checks: Array) -> "Factors":
-        """1 − J, from the `slot_slopes` of the bits and of the checks."""
+    def factored(self, bits: Array, checks: Array, damping: float = 0.0) -> "Factors":
+        """1 + damping − J, from the `slot_slopes` of the bits and of the checks."""
         at_checks, at_bits = self._blocks(
             checks.ravel()[self._check_from], bits.ravel()[self._bit_from], self._bit_weight
         )
@@ -98,7 +98,7 @@ class Band:
         band = band.reshape(self.size, self._height).T
         below, above = self._below, self._above
         trace = -band[below + above].sum()
-        band[below + above] += 1
+        band[below + above] += 1 + damping
         lu, pivots, _ = dgbtrf(band, below, above, overwrite_ab=True)
         return Factors(lu, pivots, below, above, self._rank, at_checks, float(trace))
 

@@ -20,10 +20,10 @@ Index = NDArray[np.intp]
 
 
 class Types:
-    """The lumped types of one position. Slots that a node lacks have the edge type `edges`."""
+    """The types of one position. Slots that a node lacks have the edge type `edges`."""
 
-    def __init__(self, coupling: Coupling) -> None:
-        self.coupling = small = lumped(coupling)
+    def __init__(self, small: Coupling) -> None:
+        self.coupling = small
         self.memory = small.memory
         self.edges = len(small.edge_shares)
         self.edge_share = np.array(small.edge_shares, dtype=float)
@@ -34,6 +34,7 @@ class Types:
         self.check_edge, counts = _slots([check.sockets for check in small.checks], self.edges)
         self.socket_of = np.argsort(self.check_edge, axis=None)[: self.edges]
         self.sockets = counts.ravel()[self.socket_of]
+        self.sockets_by_slot = counts[:, None]
 
     def to_checks(self, values: NDArray[Any], missing: float) -> NDArray[Any]:
         """From (…, position, edge type) to (…, slot, position, check type)."""
@@ -45,8 +46,17 @@ class Types:
         by_position = values.swapaxes(-2, -3)
         return by_position.reshape(*by_position.shape[:-2], -1)[..., self.socket_of]
 
+    def all_others_known(self, known: NDArray[Any]) -> NDArray[Any]:
+        """For one socket of each slot of a check, the product of `known` over all the others."""
+        counts = self.sockets_by_slot
+        alike = known ** np.maximum(counts - 1, 0) if counts.max() > 1 else 1
+        return np.asarray(alike * product_of_others(alike * known))
 
-types_of = cache(Types)
+
+@cache
+def types_of(coupling: Coupling) -> Types:
+    """The lumped types, whose messages are those of the coupling."""
+    return Types(lumped(coupling))
 
 
 @dataclass(frozen=True, eq=False)

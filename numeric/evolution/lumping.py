@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
@@ -19,6 +20,16 @@ def lumped(coupling: Coupling) -> Coupling:
     >>> len(small.bits), len(small.edge_shares)
     (1, 3)
     """
+    return _merged(coupling, *_alike(coupling))
+
+
+def lumped_edges(coupling: Coupling) -> list[int]:
+    """The type that each edge type has after lumping."""
+    return _alike(coupling)[0]
+
+
+def _alike(coupling: Coupling) -> tuple[list[int], list[int], list[int]]:
+    """The classes of edges, bits and checks, split until each tells its neighbours' classes."""
     edges = [0] * len(coupling.edge_shares)
     while True:
         bits = _classes(
@@ -29,7 +40,7 @@ def lumped(coupling: Coupling) -> Coupling:
         )
         finer = _classes(_edge_ends(coupling, edges, bits, checks))
         if max(finer) == max(edges):
-            return _merged(coupling, edges, bits, checks)
+            return edges, bits, checks
         edges = finer
 
 
@@ -65,3 +76,19 @@ def _merged(coupling: Coupling, edges: list[int], bits: list[int], checks: list[
         share = sum((check.share for check in same), Fraction(0))
         new_checks.append(CheckType(share, tuple(sockets.items())))
     return Coupling(tuple(new_bits), tuple(new_checks))
+
+
+@cache
+def is_symmetric(coupling: Coupling) -> bool:
+    """Whether both waves of a chain behave alike: no message can tell it from its mirror image.
+
+    >>> is_symmetric(Coupling.of_protograph([[[2, 1]], [[1, 2]]]))
+    True
+    """
+    mirror, edges = coupling.mirrored(), len(coupling.edge_shares)
+    bits = (replace(b, edges=tuple((e + edges, k) for e, k in b.edges)) for b in mirror.bits)
+    checks = (
+        replace(c, sockets=tuple((e + edges, n) for e, n in c.sockets)) for c in mirror.checks
+    )
+    both = Coupling((*coupling.bits, *bits), (*coupling.checks, *checks))
+    return len(lumped(both).bits) == len(lumped(coupling).bits)

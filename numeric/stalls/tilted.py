@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from numeric.errors import ConvergenceError
-from numeric.evolution.banded import NUDGE, Band, Bordered, slot_slopes
+from numeric.evolution.banded import NUDGE, Band, Bordered, Factors, slot_slopes
 from numeric.evolution.chain import Array, Chain, product_of_others
+from numeric.stalls.socket_groups import Group, all_sockets, other_sockets
 
 _TOLERANCE = 1e-6
 _LONGEST_STEP = 0.4
@@ -25,11 +26,9 @@ _MAX_FACTORINGS = 10
 _FAST_ENOUGH = 0.2
 _MAX_HALVINGS = 5
 
-Weights = tuple[Any, Any, Any]
-
 
 class Equations(NamedTuple):
-    """The formulas of these names in `derivations.wall` and `.sockets`, compiled for arrays."""
+    """The formulas of these names in `derivations`, compiled for arrays."""
 
     bit_weight: Callable[..., Any]
     bit_update: Callable[..., Any]
@@ -37,6 +36,10 @@ class Equations(NamedTuple):
     joined_sockets: Callable[..., Any]
     sockets_weight: Callable[..., Any]
     socket_update: Callable[..., Any]
+    stuck_covariance: Callable[..., Any]
+    socket_moments: Callable[..., Any]
+    joined_moments: Callable[..., Any]
+    check_covariance: Callable[..., Any]
 
 
 class Pins(NamedTuple):
@@ -98,50 +101,63 @@ class Walls:
         heard = self._heard(wall)
         m = self._means(self._bits(wall, heard))
         bits = forms.bit_weight(*self._at_bits(wall, heard))[0]
-        sockets = self._to_checks(m)
-        first = self._others(sockets)
-        whole = forms.joined_sockets(*(x[0] for x in (*first, *sockets)))
+        whole = all_sockets(forms.joined_sockets, self._to_checks(m), types.sockets_by_slot)
         weight = (chain.bits * np.log(bits)).sum()
         weight += (types.check_share * np.log(forms.sockets_weight(*whole))).sum()
         weight -= (types.edge_share * np.log(forms.edge_weight(wall.q, wall.p, *m))).sum()
         return float(wall.log_h @ wall.pins.counted @ self.stuck(wall) - weight)
 
-    def prefactor(self, wall: Wall) -> float:
+    def prefactor(self, wall: Wall, slopes: Bordered | None = None) -> float:
         """D: with n pins, decoding stops here with the density D·(N/2π)^(n/2)·e^(−N·I) in them.
 
         Gaussian fluctuations around the wall give the mean number of fixed points. Decoding stops
         at the one with no cycle of bits that are known only through each other, which is a share
         det(1 − K) of them. D is negative where a wave could not have come so far.
         """
-        chain, heard = self.chain, self._heard(wall)
-        m = self._means(self._bits(wall, heard))
-        slopes = self._linearised(wall, heard, m)
-        total = self.equations.bit_weight(*self._at_bits(wall, heard))
-        at_bits = slot_slopes(product_of_others, heard[:1])
-        known, *rest = self._to_checks(m)
-        at_checks = slot_slopes(
-            lambda x: self._others((x[0], 0 * x[0], 0 * x[0]))[0][None], known[None]
-        )
-        n_00, n_01, _ = self._others((known, *rest))
-        cycles = self._cycle_band.factored(
-            at_bits * chain.channel(wall.pins.eps) / total, at_checks / (n_00 + n_01)
-        )
+        slopes, cycles = slopes or self.slopes(wall), self._cycles(wall)
         sign, log_cycles = cycles.determinant()
         spread = slopes.factors.determinant()[1] + np.linalg.slogdet(slopes.response)[1]
         # No bit meets a check twice, which takes the shortest cycles out of both determinants.
         return float(sign * np.exp(log_cycles + cycles.trace - (spread + slopes.factors.trace) / 2))
 
+    def slopes(self, wall: Wall) -> Bordered:
+        """The equations, linearised at a wall."""
+        return self._linearised(wall, self._heard(wall), self.socket_means(wall))
+
+    def moved(self, wall: Wall, slopes: Bordered, more: ArrayLike) -> Wall:
+        """To first order, the wall whose pins hold `more` stuck bits."""
+        step, log_h = slopes.step(np.zeros(2 * wall.q.size), -np.atleast_1d(more))
+        dq, dp = step.reshape(*self.chain.shape, 2).transpose(2, 0, 1)
+        pins = wall.pins._replace(stuck=wall.pins.stuck + more)
+        return Wall(pins, wall.q + dq, wall.p + dp, wall.log_h + log_h)
+
+    def socket_means(self, wall: Wall) -> Array:
+        """m00, m10 and m11 into the checks, each as (check position, edge type)."""
+        return self._means(self._bits(wall, self._heard(wall)))
+
+    def _cycles(self, wall: Wall) -> Factors:
+        """1 − K, where K carries a change from known to erased along known messages."""
+        heard, sockets = self._heard(wall), self._to_checks(self.socket_means(wall))
+        total = self.equations.bit_weight(*self._at_bits(wall, heard))
+        at_bits = slot_slopes(product_of_others, heard[:1]) * self.chain.channel(wall.pins.eps)
+        at_checks = slot_slopes(self.chain.types.all_others_known, sockets[0][None])
+        n_00, n_01, _ = self._others(sockets)
+        return self._cycle_band.factored(at_bits / total, at_checks / (n_00 + n_01))
+
     def swept(self, wall: Wall) -> Wall:
         """One plain iteration of the equations."""
-        q, p = self._update(self._means(self._bits(wall, self._heard(wall))))
+        q, p = self._update(self.socket_means(wall))
         return wall._replace(q=q, p=p)
 
-    def solve(self, guess: Wall, pins: Pins | None = None) -> Wall:
-        """Newton's method. It keeps a factorisation for as long as its steps shrink fast."""
+    def solve(self, guess: Wall, pins: Pins | None = None, near: Bordered | None = None) -> Wall:
+        """Newton's method. It keeps a factorisation for as long as its steps shrink fast.
+
+        It starts with `near`, the `slopes` of a similar wall, if given.
+        """
         wall = guess if pins is None else guess._replace(pins=pins)
         with np.errstate(all="ignore"):
             try:
-                return self._newton(wall)
+                return self._newton(wall, near)
             except (np.linalg.LinAlgError, FloatingPointError):
                 at = float(np.max(wall.pins.eps))
                 raise ConvergenceError(f"the wall at eps = {at:.9g} did not converge") from None
@@ -156,8 +172,8 @@ class Walls:
         middle = self.follow(wall, wall.pins.halfway_to(pins), halvings - 1)
         return self.follow(middle, pins, halvings - 1)
 
-    def _newton(self, wall: Wall) -> Wall:
-        solver, factorings, last = None, 0, np.inf
+    def _newton(self, wall: Wall, solver: Bordered | None) -> Wall:
+        factorings, last = 0, np.inf if solver is None else 0.99 * _FAST_ENOUGH
         for _ in range(_MAX_STEPS):
             heard = self._heard(wall)
             sent = self._bits(wall, heard)
@@ -233,48 +249,13 @@ class Walls:
     def _update(self, m: Array) -> Array:
         return self.chain.types.from_checks(self._checks(self._to_checks(m)))
 
-    def _to_checks(self, m: Array) -> Weights:
+    def _to_checks(self, m: Array) -> Group:
         to_checks = self.chain.types.to_checks
         return to_checks(m[0], 1.0), to_checks(m[1], 0.0), to_checks(m[2], 0.0)
 
     def _checks(self, sockets: Any) -> NDArray[Any]:
         return np.stack(self.equations.socket_update(*self._others(tuple(sockets))))
 
-    def _others(self, sockets: Any) -> Weights:
-        """For one socket of each slot, the weights of all the check's other sockets."""
-        join = self.equations.joined_sockets
-        alike = self._power(sockets, self._more_sockets)
-        slots = sockets[0].shape[-3]
-        if slots == 1 and alike is not None:
-            return alike
-        whole = sockets if alike is None else join(*alike, *sockets)
-        each = [[x[..., k, :, :] for x in whole] for k in range(slots)]
-        before, after = [each[0]], [each[-1]]
-        for k in range(1, slots - 1):
-            before.append(join(*before[-1], *each[k]))
-            after.append(join(*after[-1], *each[-k - 1]))
-        if slots == 1:
-            return np.ones_like(sockets[0]), 0 * sockets[1], 0 * sockets[2]
-        inner = (join(*before[k - 1], *after[-k - 1]) for k in range(1, slots - 1))
-        a, b, c = (np.stack(x, axis=-3) for x in zip(after[-1], *inner, before[-1], strict=True))
-        return (a, b, c) if alike is None else tuple(join(a, b, c, *alike))
-
-    @cached_property
-    def _more_sockets(self) -> NDArray[Any]:
-        """How many sockets each slot of each check has, less one."""
-        types = self.chain.types
-        return np.asarray(np.r_[types.sockets - 1, 0][types.check_edge][:, None])
-
-    def _power(self, weights: Any, count: NDArray[Any]) -> Any:
-        """So many like sockets joined, by repeated squaring; None for none at all."""
-        join, result = self.equations.joined_sockets, None
-        while count.any():
-            odd = count % 2 == 1
-            if odd.any():
-                factor = weights
-                if not odd.all():
-                    factor = [np.where(odd, x, e) for x, e in zip(weights, (1, 0, 0), strict=True)]
-                result = factor if result is None else join(*result, *factor)
-            count = count // 2
-            weights = join(*weights, *weights) if count.any() else weights
-        return result
+    def _others(self, sockets: Group) -> Group:
+        counts = self.chain.types.sockets_by_slot
+        return other_sockets(self.equations.joined_sockets, sockets, counts)
