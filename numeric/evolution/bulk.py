@@ -20,13 +20,18 @@ def bulk(coupling: Coupling) -> Chain:
 def bulk_messages(coupling: Coupling, eps: ArrayLike) -> Array:
     """q where BP stops at each ε of a row, as (ε, 1, edge type)."""
     chain, eps = bulk(coupling), np.asarray(eps, dtype=float)[:, None]
-    return chain.settle(eps, np.ones((eps.size, *chain.shape)), _SWEEPS, 1e-11)
+    return chain.settle(eps, np.ones((eps.size, *chain.shape)), _SWEEPS, 1e-9)
+
+
+def bulk_densities(coupling: Coupling, eps: ArrayLike) -> Array:
+    """The bits per N that stay erased at a position, 1/s, and those of them that are sent."""
+    q, channel = bulk_messages(coupling, eps), np.asarray(eps, dtype=float)[:, None]
+    return np.array([bulk(coupling).stuck(q, channel, sent)[:, 0] for sent in (False, True)])
 
 
 def bulk_density(coupling: Coupling, eps: ArrayLike, sent_only: bool = False) -> Array:
-    """1/s: the bits per N that stay erased at a position, at each ε of a row."""
-    channel = np.asarray(eps, dtype=float)[:, None]
-    return bulk(coupling).stuck(bulk_messages(coupling, eps), channel, sent_only)[:, 0]
+    """One of `bulk_densities`, at each ε of a row."""
+    return np.asarray(bulk_densities(coupling, eps)[int(sent_only)])
 
 
 def decoded_messages(coupling: Coupling, eps: float) -> Array:

@@ -8,7 +8,7 @@ from scipy.interpolate import CubicSpline
 
 from numeric.codes.coupling import Coupling
 from numeric.errors import ConvergenceError
-from numeric.evolution.bulk import bulk_density
+from numeric.evolution.bulk import bulk_densities
 from numeric.evolution.chain import Array
 from numeric.evolution.chain_thresholds import StillWave, uncoupled_threshold
 from numeric.stall_decay import effective_decay
@@ -18,6 +18,7 @@ from numeric.stalls.tilted import Equations
 
 _NODES = np.array([0.99, 0.95, 0.88, 0.78, 0.66, 0.52, 0.38, 0.24, 0.1])
 _FEWEST_NODES = 4
+_BULK_NODES = np.linspace(0.1, 1, 31)
 _FINE = 201
 # Crowded around the hardest place, whose peak narrows as N grows.
 _OFFSETS = np.sinh(np.linspace(-4.5, 4.5, 61)) / np.sinh(4.5) / 2
@@ -25,7 +26,7 @@ _INVERSE_U = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.42, 0.5, 0.7,
 _SHIFTS = range(-8, 9)
 _WIDEST_GAP = 2.5
 _HIGH_ENOUGH = 1.5
-_BULK_JUMP = 0.04
+_BULK_JUMP = 0.02
 
 
 class Ripple(NamedTuple):
@@ -47,10 +48,13 @@ def open_table(equations: Equations, coupling: Coupling, still: StillWave) -> di
     """
     lowest = uncoupled_threshold(coupling)
     span = still.threshold - lowest
-    solver, z = OpenWall(equations, coupling, still), _NODES[_NODES > _last_jump(coupling, still)]
+    densities = bulk_densities(coupling, lowest + span * _BULK_NODES**2)
+    jump = _last_jump(densities[0])
+    bulk = CubicSpline(_BULK_NODES[_BULK_NODES >= jump], densities.T[_BULK_NODES >= jump])
+    solver, z = OpenWall(equations, coupling, still), _NODES[_NODES > jump]
     ripples: list[Ripple] = []
     gains, shape = [], np.ones(_INVERSE_U.size)
-    for k, places in enumerate(solver.descent(lowest + span * z**2)):
+    for k, places in enumerate(solver.descent(lowest + span * z**2, bulk(z)[:, 0])):
         found = _ripple(solver, places)
         if found is None or (ripples and found.barrier <= ripples[-1].barrier):
             break
@@ -70,13 +74,12 @@ def open_table(equations: Equations, coupling: Coupling, still: StillWave) -> di
     def smooth(values: Array) -> Array:
         return np.exp(CubicSpline(z[::-1], np.log(values[::-1]))(fine))
 
-    eps = lowest + span * np.maximum(fine, 0.03) ** 2
     return {
         "z": fine,
         "barrier": smooth(barrier / (1 - z**2)),
         "decay": smooth(decay * gain),
-        "density": bulk_density(coupling, eps),
-        "sent density": bulk_density(coupling, eps, sent_only=True),
+        "density": bulk(fine)[:, 0],
+        "sent density": bulk(fine)[:, 1],
         "nodes": z[::-1],
         "offset": _OFFSETS,
         "excess": excess[::-1],
@@ -86,11 +89,11 @@ def open_table(equations: Equations, coupling: Coupling, still: StillWave) -> di
     }
 
 
-def _last_jump(coupling: Coupling, still: StillWave) -> float:
+def _last_jump(density: Array) -> float:
     """The z below which part of the bulk decodes by itself, which makes the wave another one."""
-    lowest, z = uncoupled_threshold(coupling), np.linspace(0.05, 1, 96)
-    density = bulk_density(coupling, lowest + (still.threshold - lowest) * z**2)
-    return float(z[1:][np.diff(density) > _BULK_JUMP * density[-1]].max(initial=0))
+    rise = np.diff(density)
+    jumps = (rise[:-1] > _BULK_JUMP * density[-1]) & (rise[:-1] > 2 * rise[1:])
+    return float(_BULK_NODES[1:-1][jumps].max(initial=0))
 
 
 def _ripple(solver: OpenWall, places: list[Place]) -> Ripple | None:

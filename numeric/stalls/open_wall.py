@@ -17,7 +17,6 @@ import numpy as np
 from numeric.codes.coupling import Coupling
 from numeric.errors import ConvergenceError
 from numeric.evolution.banded import Bordered
-from numeric.evolution.bulk import bulk_density
 from numeric.evolution.chain import Array, Types
 from numeric.evolution.chain_thresholds import StillWave
 from numeric.evolution.lumping import lumped_edges
@@ -49,9 +48,11 @@ class OpenWall:
         self.walls, self._coupling, self._still = Walls(equations, still.chain), coupling, still
         self.count = next(count for most, count in _PLACES if still.swing <= most)
 
-    def descent(self, eps: Array) -> Iterator[list[Place]]:
-        """The places that hold a wall at each ε, which falls from just below the threshold."""
-        density = bulk_density(self._coupling, eps)
+    def descent(self, eps: Array, density: Array) -> Iterator[list[Place]]:
+        """The places that hold a wall at each ε, which falls from just below the threshold.
+
+        `density` is the bulk's at each.
+        """
         paths = [[found] for found in self._across(eps[0], density[0])]
         yield [path[-1][0] for path in paths]
         for k in range(1, eps.size):
