@@ -16,6 +16,9 @@ from numeric.stalls.noise import correlations
 from numeric.stalls.open_wall import OpenWall, Place
 from numeric.stalls.tilted import Equations
 
+SHAPE_POWER = 0.5
+"""Fitted. Shorter visits past a barrier are also more alike, so their rate rises by only part."""
+
 _NODES = np.array([0.99, 0.95, 0.88, 0.78, 0.66, 0.52, 0.38, 0.24, 0.1])
 _FEWEST_NODES = 4
 _BULK_NODES = np.linspace(0.1, 1, 31)
@@ -146,4 +149,5 @@ def _decay_shape(solver: OpenWall, places: list[Place]) -> Array:
     bend = float(np.clip(slope / start**2, 0, 0.5)) if start > 0 else 0.0
     grid = np.linspace(0, 4.5, 2000) ** 2
     curve = np.exp(-grid * (1 + bend * grid))
-    return np.array([1, *(effective_decay(grid, curve, 1 / x) for x in _INVERSE_U[1:])])
+    decays = [effective_decay(grid, curve, 1 / x) for x in _INVERSE_U[1:]]
+    return np.array([1, *decays]) ** SHAPE_POWER
