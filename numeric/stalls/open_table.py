@@ -11,9 +11,9 @@ from numeric.errors import ConvergenceError
 from numeric.evolution.bulk import bulk_densities
 from numeric.evolution.chain import Array
 from numeric.evolution.chain_thresholds import StillWave, uncoupled_threshold
-from numeric.stall_decay import effective_decay
 from numeric.stalls.noise import correlations
 from numeric.stalls.open_wall import OpenWall, Place
+from numeric.stalls.stall_decay import effective_decay
 from numeric.stalls.tilted import Equations
 
 SHAPE_POWER = 0.5

@@ -66,6 +66,14 @@ class OpenWall:
                 return
             yield [path[-1][0] for path in paths]
 
+    def hardest(self, eps: Array, density: Array) -> list[Wall]:
+        """The wall of the hardest place alone, for as long as it can be followed down."""
+        path = [self._hardest(eps[0], density[0])]
+        with suppress(ConvergenceError):
+            for k in range(1, eps.size):
+                path.append(self._lowered(path, eps[k], density[k] / density[k - 1], density[k]))
+        return [place.wall for place, _ in path]
+
     def unlumped_gain(self, place: Place) -> float:
         """What lumping takes from the prefactor: like columns may also fluctuate apart."""
         chain, edges = self.walls.chain, lumped_edges(self._coupling)

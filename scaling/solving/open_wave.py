@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from numeric.codes.coupling import Coupling
 from numeric.evolution.lumping import is_symmetric
-from numeric.thresholds import long_chain_threshold, uncoupled_threshold
-from scaling.cache import Table, stored
-from scaling.interpolation import Array
+from numeric.evolution.thresholds import long_chain_threshold, uncoupled_threshold
+from scaling.solving.cache import Table, stored
+from scaling.solving.interpolation import Array
 
 
 class Span(NamedTuple):
@@ -29,7 +29,7 @@ class Span(NamedTuple):
     def has_wave(self) -> bool:
         return self.uncoupled < self.threshold < self.stable
 
-    def maturity(self, eps: ArrayLike) -> Array:
+    def reduced_eps(self, eps: ArrayLike) -> Array:
         """z, the square root of the share of the way up; NaN outside."""
         eps = np.asarray(eps, dtype=float)
         inside = (self.uncoupled < eps) & (eps < self.threshold) & self.has_wave
@@ -102,7 +102,7 @@ def span(coupling: Coupling) -> Span:
 
 def open_wave(coupling: Coupling, eps: ArrayLike) -> OpenWave:
     """At a row of ε, for a coupling whose `span` has a wave."""
-    table, z = _table(coupling), span(coupling).maturity(eps)
+    table, z = _table(coupling), span(coupling).reduced_eps(eps)
     barrier, density, sent = (
         np.interp(z, table["z"], table[name], left=np.nan)
         for name in ("barrier", "density", "sent density")
@@ -115,7 +115,7 @@ def _table(coupling: Coupling) -> Table:
     def solve() -> dict[str, ArrayLike]:
         from numeric.evolution.chain_thresholds import still_wave
         from numeric.stalls.open_table import open_table
-        from scaling.wall_equations import wall_equations
+        from scaling.solving.wall_equations import wall_equations
 
         return open_table(wall_equations(), coupling, still_wave(coupling))
 
