@@ -61,7 +61,7 @@ def tail(standing: Standing, at: Array) -> Array:
     behind = standing.x - np.arange(logs.size) - 0.5
     # The first positions feel the end of the chain, so the tail goes on from those after them.
     first = min(walls.chain.types.memory, int(np.count_nonzero(behind > 3)))
-    return _resampled(behind[first:], logs[first:], at)
+    return np.maximum(_resampled(behind[first:], logs[first:], at), logs.min() - 100)
 
 
 def boundary(standing: Standing, at: Array) -> Array:
@@ -104,6 +104,8 @@ def pair(left: Standing, right: Standing | None, at: Array) -> Array:
             one = Wall(pins, q, p, np.r_[one.log_h, other.log_h])
         return replace(walls, chain=chain), one
 
+    widths: list[float] = []
+
     def costs() -> Iterator[float]:
         before = None
         for L in lengths:
@@ -114,11 +116,15 @@ def pair(left: Standing, right: Standing | None, at: Array) -> Array:
                 rows = np.r_[:middle, middle + len(before.q) - len(wall.q) : len(before.q)]
                 wall = wall._replace(q=before.q[rows], p=before.p[rows], log_h=before.log_h)
             before = _eased(both, wall)
+            width = L - x if right is None else both.stuck(before).sum() / left.density
+            if widths and width > widths[-1] - STEP:
+                return
+            widths.append(width)
             yield both.cost(before)
 
     each = math.sqrt(2 * alone / count)
     rises = _while_possible(math.sqrt(2 * max(cost, 0) / count) - each for cost in costs())
-    return _excess(np.array(lengths[: len(rises)]) - x - far, rises, at)
+    return _excess(np.array(widths[: len(rises)]), rises, at)
 
 
 def _nearing(most: int) -> list[int]:

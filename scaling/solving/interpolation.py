@@ -61,3 +61,11 @@ def refine(
         if not rough.any():
             return z, values
         known |= {float(middle): solve(float(middle)) for middle in (z[:-1] + width / 2)[rough]}
+
+
+def between(nodes: Array, rows: Array, at: Array) -> Array:
+    """A row for each point, on straight lines between the rows of the nodes. The ends are held."""
+    place = np.interp(at, nodes, np.arange(nodes.size))
+    index = np.fmin(place, nodes.size - 1).astype(np.intp)
+    above = rows[np.minimum(index + 1, nodes.size - 1)]
+    return np.asarray(rows[index] + (place - index)[:, None] * (above - rows[index]))
