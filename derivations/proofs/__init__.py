@@ -13,6 +13,7 @@ from derivations.proofs import (
     series,
     stationary,
     unequal,
+    unequal_sockets,
     window,
 )
 from derivations.proofs.identity import Identity
@@ -33,6 +34,8 @@ SECTIONS: dict[str, Callable[[], Iterator[Identity]]] = {
     "Floor and waterfall together": window.totals,
     "The wall of a stalled wave": stationary.wall_equations,
     "Closed forms of the refined law": refined.closed_forms,
+    "A check with unequal sockets": unequal_sockets.check_weights,
+    "The noise of a wall": unequal_sockets.covariances,
 }
 
 

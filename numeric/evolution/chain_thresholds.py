@@ -60,7 +60,7 @@ def chain_threshold(coupling: Coupling, L: int, limit: float | None = None) -> f
     >>> round(chain_threshold(Coupling.of_protograph([[[1, 1]]] * 3), 10), 5)
     0.50461
     """
-    if not ever_decodes(coupling) and L > coupling.memory:
+    if not ever_decodes(coupling) and coupling.memory < L:
         return 0.0
     limit = long_chain_threshold(coupling) if limit is None else limit
     # The threshold falls with L, so once it has reached its limit a longer chain tells no more.
@@ -70,7 +70,7 @@ def chain_threshold(coupling: Coupling, L: int, limit: float | None = None) -> f
         if length >= L:
             return max(found, limit)
         if found < limit + 10 * _CLOSE or length > 1000:
-            return limit if L > 2 * length else found
+            return limit if 2 * length < L else found
         length *= 2
 
 

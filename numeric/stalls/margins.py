@@ -38,7 +38,9 @@ class Standing:
         stuck = self.walls.stuck(self.wall)
         ahead = int(self.wall.pins.counted[0].argmax()) + 1
         # The bulk is flattest midway between the wall and the chain's cut.
-        middle = ahead + int(np.abs(np.diff(stuck[ahead : -self.walls.chain.types.memory])).argmin())
+        middle = ahead + int(
+            np.abs(np.diff(stuck[ahead : -self.walls.chain.types.memory])).argmin()
+        )
         return float(middle - stuck[:middle].sum() / self.density)
 
     @property

@@ -53,8 +53,8 @@ def open_table(equations: Equations, coupling: Coupling, still: StillWave) -> di
     span = still.threshold - lowest
     densities = bulk_densities(coupling, lowest + span * _BULK_NODES**2)
     jump = _last_jump(densities[0])
-    bulk = CubicSpline(_BULK_NODES[_BULK_NODES >= jump], densities.T[_BULK_NODES >= jump])
-    solver, z = OpenWall(equations, coupling, still), _NODES[_NODES > jump]
+    bulk = CubicSpline(_BULK_NODES[jump <= _BULK_NODES], densities.T[jump <= _BULK_NODES])
+    solver, z = OpenWall(equations, coupling, still), _NODES[jump < _NODES]
     ripples: list[Ripple] = []
     gains, shape = [], np.ones(_INVERSE_U.size)
     for k, places in enumerate(solver.descent(lowest + span * z**2, bulk(z)[:, 0])):

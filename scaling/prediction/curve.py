@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from derivations import laws, scaled
 from derivations.digits import Digits, Rounded, working_digits
 from derivations.floats import FLOATS
-from numeric.evolution.thresholds import uncoupled_threshold
 from scaling.output.flags import flag_words
 from scaling.prediction.limits import stuck_share, waterfall_ceiling
 from scaling.prediction.models.contract import PARAMETERS, Inputs, Request
 from scaling.prediction.outcome import KINDS, RATES
 from scaling.prediction.waterfall import Waterfall
 from scaling.solving.error_floor import floor_rates
+from scaling.solving.spans import span
 
 _NEGLIGIBLE_LOG10 = -2.0
 _GUARD_DIGITS = 12
@@ -110,7 +110,7 @@ def _evaluate(request: Request) -> tuple[list[Any], NDArray[np.object_], Inputs]
     """The rates in the order of `RATES`, the flags, and the model's inputs."""
     code, inputs = request.code, request.model.inputs(request)
     above = np.atleast_1d(request.gap(inputs.parameters["threshold"]) <= 0)
-    no_wave = (request.eps <= uncoupled_threshold(*code.degrees)) & ~above
+    no_wave = (request.eps <= span(code.coupling).uncoupled) & ~above
     unknown = (no_wave | inputs.undefined) & ~above
 
     waterfall, flags = _waterfall(request, inputs, ~(above | unknown))

@@ -13,6 +13,7 @@ from numeric.codes.code import CoupledCode
 from numeric.evolution.thresholds import bulk_message, uncoupled_threshold
 from scaling.prediction.models.contract import Request
 from scaling.prediction.waterfall import Waterfall
+from scaling.solving.spans import span, stuck_sent_share
 
 _PROBES = 24
 _TABLE_NODES = 1024
@@ -20,6 +21,8 @@ _TABLE_NODES = 1024
 
 def stuck_share(code: CoupledCode, eps: NDArray[np.float64]) -> NDArray[np.float64]:
     """The BER of a long chain whose waves never start: that of the uncoupled ensemble."""
+    if not code.coupling.degrees:
+        return stuck_sent_share(code.coupling, eps)
     return np.asarray(eps * np.interp(eps, *_stuck_fractions(*code.degrees)))
 
 
@@ -36,7 +39,7 @@ def waterfall_ceiling(request: Request, threshold: Any) -> list[NDArray[np.float
     The logarithm of a waterfall is concave in ε, so the line through its lowest two trusted
     points lies above it further down.
     """
-    lowest = uncoupled_threshold(*request.code.degrees)
+    lowest = span(request.code.coupling).uncoupled
     eps = np.linspace(lowest, float(threshold), _PROBES + 2)[1:-1]
     probe = replace(request, eps=eps, exact_eps=None, arithmetic=FLOATS)
     inputs = probe.model.inputs(probe)

@@ -21,12 +21,11 @@ class Waterfall:
 
     def of(self, stretch: Stretch) -> list[Any]:
         """FER, BER and BLER of one stretch by itself."""
-        # μ0 is the costly step, and stretches often share their barrier.
-        key = (id(stretch.u), id(stretch.theta))
-        if key not in self._hit_times:
-            self._hit_times[key] = self.evaluate(laws.mean_hit_time, stretch.u, stretch.theta)
+        means = [self._hit_time(stretch.u, stretch.theta)]
+        if stretch.other_wave is not None:
+            means.append(self._hit_time(*stretch.other_wave))
         alpha, beta = map(self._request.arithmetic.number, (stretch.alpha, stretch.beta))
-        waves = (alpha, np.maximum(alpha, beta), stretch.speed, self._hit_times[key])
+        waves = (alpha, np.maximum(alpha, beta), stretch.speed, *means)
         if stretch.start is None:
             return list(self.evaluate(stretch.law, self._request.epsilon, stretch.length, *waves))
         bits, blocks, length = map(
@@ -34,3 +33,10 @@ class Waterfall:
         )
         fer, *shares = self.evaluate(stretch.law, bits / blocks, blocks, *waves)
         return [fer, *(share * (blocks / length) for share in shares)]
+
+    def _hit_time(self, u: Any, theta: Any) -> Any:
+        """μ0 is the costly step, and stretches often share their barrier."""
+        key = (id(u), id(theta))
+        if key not in self._hit_times:
+            self._hit_times[key] = self.evaluate(laws.mean_hit_time, u, theta)
+        return self._hit_times[key]

@@ -10,6 +10,7 @@ from derivations.digits import Digits, working_digits
 from derivations.formula import Arithmetic
 from derivations.scaled import Scaled
 from numeric.codes.code import CoupledCode
+from scaling.solving.protograph_floor import expected_sets
 
 _FLOAT_DIGITS = 25
 _SMALLEST_PLAIN = 1e-60
@@ -17,6 +18,10 @@ _SMALLEST_PLAIN = 1e-60
 
 def floor_rates(code: CoupledCode, epsilon: Any, arithmetic: Arithmetic) -> list[Any]:
     """FER, BER and BLER without the size-2 stopping sets, then the three with them."""
+    if not code.coupling.degrees:
+        # These are already whole series in ε, so they go in as the first term at ε = 1.
+        means = expected_sets(code, epsilon, arithmetic)
+        return [arithmetic.evaluate(stopping_sets.floor_rate, 1, mean, 0, 0) for mean in means]
     if isinstance(arithmetic, Digits):
         weights = sets_touching(code, arithmetic.context.dps)
     else:

@@ -1,6 +1,7 @@
 """The thresholds of any coupling, and its bulk above them: solved once, then read from the cache."""
 
 import hashlib
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -62,6 +63,37 @@ def chain_span(coupling: Coupling, terminated: bool = True) -> Span:
     """A terminated chain decodes if either wave moves, and an unterminated one has only the left."""
     spans = map(span, sides(coupling) if terminated else (coupling,))
     return max(spans, key=lambda found: found.threshold)
+
+
+def checked_wave(coupling: Coupling, terminated: bool = True) -> Span:
+    """`chain_span`, or a refusal that says why no wave decodes this chain."""
+    found = chain_span(coupling, terminated)
+    if _falls_apart(coupling):
+        cause = "its chain falls apart into separate codes"
+    elif found.has_wave:
+        return found
+    elif found.stable == 0:
+        cause = "some of its bits of degree 1 stay erased at every eps"
+    elif found.stable <= found.threshold * (1 + 1e-6):
+        cause = f"its bits of degree 2 set the threshold, {found.threshold:.5g}, and no wave does"
+    else:
+        where = "either end" if terminated else "its start"
+        cause = f"no decoding wave leaves {where} above the uncoupled threshold"
+    raise ValueError(f"this protograph has no scaling law, since {cause}; use simulate")
+
+
+def _falls_apart(coupling: Coupling) -> bool:
+    """Whether the chain is not connected: its cycles must shift by every number of positions."""
+    owner = {e: c for c, check in enumerate(coupling.checks) for e, _ in check.sockets}
+    links = [(v, owner[e], k) for v, bit in enumerate(coupling.bits) for e, k in bit.edges]
+    bits, checks = {0: 0}, dict[int, int]()
+    for _ in coupling.bits:
+        checks = {c: bits[v] + k for v, c, k in links if v in bits} | checks
+        bits = {v: checks[c] - k for v, c, k in links if c in checks} | bits
+    if len(bits) < len(coupling.bits):
+        return True
+    checks = {c: bits[v] + k for v, c, k in links} | checks
+    return math.gcd(*(bits[v] + k - checks[c] for v, c, k in links)) > 1
 
 
 def stuck_sent_share(coupling: Coupling, eps: Array) -> Array:

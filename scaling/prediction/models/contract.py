@@ -106,6 +106,7 @@ class Stretch:
     Each value is a float, a fraction, an array with one float per ε, or a number of the request's
     arithmetic. Where β ≤ α the steady state is empty, and the stretch never fails. `start`
     gives the bits per N and the blocks that are erased at τ = 0, if not εL and L.
+    `other_wave` is (u, θ) of a second wave that differs, for `laws.unequal_waves`.
     """
 
     law: Formula
@@ -116,6 +117,7 @@ class Stretch:
     beta: Any
     speed: Any
     start: tuple[Any, Any] | None = None
+    other_wave: tuple[Any, Any] | None = None
 
     def rates(self, evaluator: Evaluator) -> list[Any]:
         return evaluator.of(self)

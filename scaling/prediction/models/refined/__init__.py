@@ -10,74 +10,104 @@ from typing import Any
 import numpy as np
 
 from derivations import laws, refined
-from derivations.formula import Formula
-from scaling.prediction.models import paper
+from numeric.codes.code import CoupledCode
+from numeric.decoders.decoder import Decoder
 from scaling.prediction.models.contract import Inputs, Law, Model, Request, Stretch, WindowPhases
 from scaling.prediction.models.refined.lengths import Lengths, Run
-from scaling.prediction.models.refined.rate import Rate
-from scaling.prediction.models.refined.reach import flags
+from scaling.prediction.models.refined.reach import FEWEST_SLIDES, flags
+from scaling.prediction.models.refined.sides import Side, both_sides, pair_profile
 from scaling.prediction.models.refined.window import sliding
-from scaling.prediction.models.wave_source import solved_wave
-from scaling.solving.stalls import stall
-from scaling.solving.waves import weakest
 
 
 def inputs(request: Request) -> Inputs:
     """u = √(2N·I), the θ that counts at that barrier, and lengths from the cost of each place."""
     _refuse_other_parameters(request)
     code, W, L = request.code, request.decoder.window, request.code.L
-    (dv, dc), N = code.degrees, code.block_length()
-    wave = solved_wave(replace(request, noise="covariance"))
-    costs = stall(dv, dc, wave.eps, weakest(dv, dc), request.progress)
-    rate = Rate.of(wave, costs, N)
-    lengths = Lengths.of(rate, costs)
-    # The ν for which the paper's barrier is this one.
-    nu = refined.evaluate(
-        refined.equivalent_noise, wave.gamma, wave.threshold - wave.eps, costs.barrier
-    )
-    u = request.barrier(wave.threshold, wave.gamma, nu)
+    left, right = both_sides(request)
+    better = left if left.threshold >= right.threshold else right
+    # A window that slides must be crossed by the left wave alone.
+    deciding = left if W is not None and L - W >= FEWEST_SLIDES else better
+    speed = better.rate.speed
+    barriers = {id(side): _barrier(request, side, deciding) for side in (left, right)}
 
-    def stretch(law: Formula, run: Run, tails: int, length: int | Fraction = L) -> Stretch:
-        start = (run.width / wave.speed, run.width + tails * lengths.tail)
-        return Stretch(law, length, u, rate.theta, 0, run.length / wave.speed, wave.speed, start)
+    def stretch(side: Side, run: Run, tails: Any, length: int | Fraction = L) -> Stretch:
+        start, beta = (run.width / speed, run.width + tails), run.length / speed
+        u, theta = barriers[id(side)], side.rate.theta
+        return Stretch(laws.one_process, length, u, theta, 0, beta, speed, start)
+
+    def both(run: Run, length: int | Fraction = L) -> Stretch:
+        one = stretch(left, run, lengths.tail + lengths.far.tail, length)
+        if right is left:
+            return replace(one, law=laws.two_waves)
+        other = barriers[id(right)], right.rate.theta
+        return replace(one, law=laws.unequal_waves, other_wave=other)
 
     if code.termination == "unterminated":
-        run = lengths.one_wave(L + lengths.tail, np.full(wave.eps.shape, float(L)))
-        whole = stretch(laws.one_process, run, 1)
+        lengths = Lengths.of(left)
+        run = lengths.one_wave(L + lengths.tail, np.full(speed.shape, float(L)))
+        whole = stretch(left, run, lengths.tail)
     else:
+        lengths = Lengths.facing(left, right, pair_profile(request, left))
         run = lengths.two_waves(L)
-        whole = stretch(laws.two_waves, run, 2)
+        whole = both(run)
     law: Law = whole
-    window_floor, barrier_left = None, np.ones(wave.eps.shape)
+    window_floor, barrier_left = None, np.ones(speed.shape)
     if W is not None:
-        slide, half = sliding(code, W, rate, costs, lengths), Fraction(L, 2)
+        slide, half = sliding(code, W, left, lengths), Fraction(L, 2)
         first = lengths.one_wave(slide.large_until, slide.stuck_to)
         last = lengths.two_waves(L, past=slide.large_until)
         last = last._replace(length=np.maximum(last.length, run.length - first.length))
-        other = lengths.one_wave(L - slide.stuck_to, L - slide.stuck_to)
-        barrier_left = slide.u / rate.u
-        lowered = request.barrier(wave.threshold, wave.gamma * barrier_left, nu)
+        other = lengths.far.one_wave(L - slide.stuck_to, L - slide.stuck_to)
+        barrier_left = slide.u / left.rate.u
+        lowered = _barrier(request, left, deciding, barrier_left)
+        lost = stretch(left, first, lengths.tail + lengths.far.tail, half)
         law = WindowPhases(
-            replace(stretch(laws.one_process, first, 2, half), u=lowered, theta=slide.theta),
-            stretch(laws.two_waves, last, 2, half),
-            stretch(laws.one_process, other, 0, half),
+            replace(lost, u=lowered, theta=slide.theta),
+            both(last, half),
+            stretch(right, other, 0, half),
         )
         window_floor = slide.window_floor
 
-    alpha = wave.eps * L - run.width / wave.speed
-    values: dict[str, Any] = {"threshold": wave.threshold, "gamma": wave.gamma, "nu": nu}
-    values |= {"theta": rate.theta, "speed": wave.speed}
-    values |= {"alpha": alpha, "beta": alpha + run.length / wave.speed}
+    values: dict[str, Any] = {"threshold": deciding.threshold, "speed": speed}
+    values["theta"] = deciding.rate.theta
+    if left.mean is not None:
+        # The ν for which the paper's barrier is this one.
+        gap = left.threshold - left.mean.eps
+        nu = refined.evaluate(refined.equivalent_noise, left.mean.gamma, gap, left.barrier)
+        values |= {"gamma": left.mean.gamma, "nu": nu}
+    alpha = np.minimum(request.eps, deciding.threshold) * L - run.width / speed
     return Inputs(
         law,
-        parameters=values,
+        parameters=values | {"alpha": alpha, "beta": alpha + run.length / speed},
         noise="covariance",
-        flags=flags(request, wave, run, barrier_left),
+        flags=flags(request, left, right, run, barrier_left),
+        undefined=np.isnan(left.rate.u + right.rate.u),
         full_bp=None if W is None else whole,
         window_floor=window_floor,
         # A wall's tail is counted whole, even where an early stall puts part of it off the chain.
         shares_capped=True,
     )
+
+
+def _barrier(request: Request, side: Side, deciding: Side, share: Any = 1) -> Any:
+    """u. That of the wave which sets the threshold has the precision of the request's ε."""
+    if side is not deciding:
+        return side.rate.u * share
+    gap = np.maximum(side.threshold - request.eps, side.threshold * 1e-15)
+    return request.barrier(side.threshold, side.barrier * share / gap, 1)
+
+
+def lacks(code: CoupledCode, decoder: Decoder) -> str | None:
+    """What this case has that the law does not treat."""
+    beyond = {
+        "doping": bool(code.pattern),
+        "limited iterations": decoder.limited,
+        "a square window": decoder.square,
+        "a window on an unterminated chain": (
+            decoder.window is not None and code.termination == "unterminated"
+        ),
+    }
+    return next((name for name, found in beyond.items() if found), None)
 
 
 def _refuse_other_parameters(request: Request) -> None:
@@ -92,4 +122,4 @@ def _refuse_other_parameters(request: Request) -> None:
 
 
 # Fewer ε at once than the other models take, since each has whole profiles.
-MODEL = Model("refined", inputs, paper.lacks, chunk=2048)
+MODEL = Model("refined", inputs, lacks, chunk=2048)

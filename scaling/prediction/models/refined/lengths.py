@@ -5,7 +5,7 @@ is a sharp edge at a random margin, so every length here is a mean over margins.
 matched by the Erlang law of a plain run with the same area and the same mean loss.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,8 +14,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from derivations import refined
 from scaling.prediction.models.refined.rate import LOW_BARRIER, Rate, log_hit_time
+from scaling.prediction.models.refined.sides import Side
 from scaling.solving.interpolation import Array
-from scaling.solving.stalls import Stall
+from scaling.solving.margins import Profile
 
 # Rates fade to e^−150 of λ and no further, which keeps their products within a float.
 _DEEPEST_FADE = 150.0
@@ -85,26 +86,40 @@ class Lengths:
     """
 
     boundary: Margin
-    pair: Margin
+    pair: Margin | None
     tail: Array
     early: Array
+    other: "Lengths | None" = None
 
     @classmethod
-    def of(cls, rate: Rate, stall: Stall) -> "Lengths":
-        x = stall.distance
-        near, apart = x <= x[-1] / 2, x >= -x[0]
-        touched = refined.evaluate(refined.at_least_one, rate.root_n**2 * np.exp(stall.tail))
-        return cls(
-            Margin.of(rate, x[near], stall.boundary[:, near]),
-            Margin.of(rate, x[apart], stall.pair[:, apart]),
-            tail=x[0] + (touched.sum(axis=1) - touched[:, 0] / 2) * (x[1] - x[0]),
-            early=rate.head_start(rate.u),
-        )
+    def of(cls, side: Side) -> "Lengths":
+        rate, (x, boundary) = side.rate, side.profile("boundary")
+        near = x <= x[-1] / 2
+        margin = Margin.of(rate, x[near], boundary[:, near])
+        left = rate.root_n**2 * np.exp(side.profile("tail").values)
+        touched = refined.evaluate(refined.at_least_one, left)
+        tail = x[0] + (touched.sum(axis=1) - touched[:, 0] / 2) * (x[1] - x[0])
+        return cls(margin, None, tail, rate.head_start(rate.u))
+
+    @classmethod
+    def facing(cls, left: Side, right: Side, pair: Profile) -> "Lengths":
+        """Those of the left wave, with the right one as `other`."""
+        # Two walls hold each other off as far as the one that is harder to stall.
+        rate = replace(left.rate, u=np.maximum(left.rate.u, right.rate.u))
+        apart = pair.distance >= -pair.distance[0]
+        width = Margin.of(rate, pair.distance[apart], pair.values[:, apart])
+        return replace(cls.of(left), pair=width, other=None if right is left else cls.of(right))
+
+    @property
+    def far(self) -> "Lengths":
+        """Those of the wave from the other end."""
+        return self.other or self
 
     @cached_property
     def _past_the_first(self) -> tuple[Margin, Margin]:
         """The second wall's margin and the pair's together; and the same, weighed by the pair's."""
-        return self.boundary + self.pair, self.boundary + self.pair.by_length()
+        assert self.pair is not None
+        return self.far.boundary + self.pair, self.far.boundary + self.pair.by_length()
 
     def reach(self, end: Array) -> Array:
         """How many positions' worth of the open rate a wave meets on its way to `end`."""
@@ -137,4 +152,4 @@ class Lengths:
         area = np.maximum(mean(rest, 2), _TINY)
         length = np.sqrt(area)
         width = refined.evaluate(refined.pair_loss, area, mean(widths, 2), mean(rest, 3))
-        return Run.of(2, length, np.maximum(width + 2 * self.early, 1))
+        return Run.of(2, length, np.maximum(width + self.early + self.far.early, 1))

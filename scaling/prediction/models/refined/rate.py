@@ -21,7 +21,7 @@ TILT_FACTOR = 0.119
 LOW_BARRIER = math.sqrt(3)
 """Where the forms for a high barrier stop: Φ(−u)·T(u) is near 1/u² down to here, its peak."""
 
-_LEAST_U = 1e-12
+LEAST_U = 1e-12
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Rate:
 
     @classmethod
     def of(cls, wave: Wave, stall: Stall, N: int) -> "Rate":
-        u = np.maximum(stall.barrier * math.sqrt(N), _LEAST_U)
+        u = np.maximum(stall.barrier * math.sqrt(N), LEAST_U)
         tilt = stall.barrier / np.sqrt(wave.nu)
         gaussian = along(stall.inverse_u, stall.theta, 1 / u)
         theta = refined.evaluate(
@@ -45,7 +45,7 @@ class Rate:
 
     def raised(self, excess: Array) -> Array:
         """u where √(2I) is higher by `excess`, which has a row for each ε."""
-        return np.maximum(self.u[:, None] + self.root_n * excess, _LEAST_U)
+        return np.maximum(self.u[:, None] + self.root_n * excess, LEAST_U)
 
     def per_position(self, u: Array) -> Array:
         """λ = 1/(s·μ0) at the barrier u."""
@@ -68,7 +68,7 @@ def log_hit_time(u: Array) -> Array:
 @cache
 def _hit_time_table() -> tuple[Array, Array]:
     """log T − u²/2, which is straight in log u at both ends."""
-    log_u = np.r_[math.log(_LEAST_U), np.linspace(-9, 5, 900), 30.0]
+    log_u = np.r_[math.log(LEAST_U), np.linspace(-9, 5, 900), 30.0]
     u = np.exp(log_u[:-1])
     with np.errstate(all="ignore"):
         values = scaled.log10(FLOATS.evaluate(laws.mean_hit_time, u, 1)) * math.log(10) - u * u / 2

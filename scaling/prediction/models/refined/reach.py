@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from numeric.evolution.thresholds import uncoupled_margin
 from scaling.prediction.models.contract import Request
 from scaling.prediction.models.paper import SMALLEST_WINDOW
 from scaling.prediction.models.refined.lengths import Run
+from scaling.prediction.models.refined.sides import Side
 from scaling.solving.interpolation import Array
-from scaling.solving.waves import Wave
+from scaling.solving.spans import span
 
 SHORTEST_RUN = 6.0
 FEWEST_SLIDES = 4
@@ -26,24 +26,29 @@ _LONG_BLOCK = 2000
 _LEAST_BARRIER_LEFT = (0.73, 0.95)
 
 
-def flags(request: Request, wave: Wave, run: Run, barrier_left: Array) -> dict[str, Any]:
+def flags(
+    request: Request, left: Side, right: Side, run: Run, barrier_left: Array
+) -> dict[str, Any]:
     """`barrier_left` is u while the window slides over u under full BP."""
     code, W, N = request.code, request.decoder.window, request.code.block_length()
-    has_wave = ~np.isnan(wave.gamma) & (request.eps < wave.threshold)
+    lowest, threshold = span(code.coupling).uncoupled, max(left.threshold, right.threshold)
+    has_wave = (lowest < request.eps) & (request.eps < threshold)
     if code.termination == "unterminated":
         needed = _CLEAR_WITH_NO_END
     else:
         in_view = min(code.L, W or code.L)
         needed = _CLEAR_AT_ONE_POSITION + _DEVIATIONS_PER_E_FOLD * math.log(in_view)
-    unaided = uncoupled_margin(*code.degrees, N, wave.eps) < needed
+    deviation = math.sqrt(lowest * (1 - lowest) / (N * code.coupling.sent_share))
+    weak = (request.eps - lowest < needed * deviation) | np.isnan(left.rate.u + right.rate.u)
+    weak |= left.mean is not None and left.mean.weak
     raised = {
         "short-chain": run.length < SHORTEST_RUN,
-        "weak-wave": (wave.weak | unaided) & has_wave,
+        "weak-wave": weak & has_wave,
     }
     if W is not None:
         cramped = has_wave & (barrier_left < _LEAST_BARRIER_LEFT[N > _LONG_BLOCK])
         # With no wave the law has nothing to say of a small window's own losses.
-        unknown = np.isnan(wave.gamma) & (W < SMALLEST_WINDOW)
+        unknown = (request.eps <= lowest) & (W < SMALLEST_WINDOW)
         raised["small-window"] = cramped | unknown | (code.memory + 3 > W)
         raised["short-chain"] = raised["short-chain"] | (0 <= code.L - W < FEWEST_SLIDES)
     return raised

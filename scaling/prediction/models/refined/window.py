@@ -9,9 +9,10 @@ import numpy as np
 from derivations import refined
 from numeric.codes.code import CoupledCode
 from scaling.prediction.models.refined.lengths import Lengths
-from scaling.prediction.models.refined.rate import Rate, log_hit_time
+from scaling.prediction.models.refined.rate import log_hit_time
+from scaling.prediction.models.refined.sides import Side
 from scaling.solving.interpolation import Array
-from scaling.solving.stalls import Stall, along
+from scaling.solving.stalls import along
 
 _ONE_SLIDE = np.linspace(0, 1, 9)
 _LAG_STEPS = np.linspace(0, 1, 49)
@@ -34,16 +35,18 @@ class Sliding:
     window_floor: tuple[Array, Array, Array]
 
 
-def sliding(code: CoupledCode, W: int, rate: Rate, stall: Stall, lengths: Lengths) -> Sliding:
+def sliding(code: CoupledCode, W: int, side: Side, lengths: Lengths) -> Sliding:
     """A window's front cuts the chain, and a wall that lags close behind a cut stalls cheaply.
 
     The wave is lost when it lags so far that the window's rear is within its boundary margin.
     """
-    cut = np.maximum.accumulate(np.minimum(stall.cut, 0), axis=1)
+    rate, (distance, tail) = side.rate, side.profile("tail")
+    cut = np.maximum.accumulate(np.minimum(side.profile("cut").values, 0), axis=1)
+    sent = float(code.coupling.sent_share)
     cut[:, -1] = 0
 
     def barrier_at(lag: Array) -> Array:
-        return along(stall.distance, cut, lag)
+        return along(distance, cut, lag)
 
     fatal_lag = W - lengths.boundary.mean()
     # Each slide gives the wave one position's worth of lags to stall at, and a fresh start.
@@ -54,11 +57,11 @@ def sliding(code: CoupledCode, W: int, rate: Rate, stall: Stall, lengths: Length
     gain = mean_share + rate.head_start(u) * (1 - shares[:, -1])
     gain = np.maximum(gain, np.exp(log_hit_time(u) - log_hit_time(rate.u)))
 
-    usual_lag = _usual_lag(stall.distance, cut + stall.barrier[:, None])
+    usual_lag = _usual_lag(distance, cut + side.barrier[:, None])
     stuck_to = code.L - W + usual_lag
     # A tail that overlaps the start of the chain meets checks with empty sockets, and is shorter.
     shortened = np.maximum(lengths.tail - (code.L - W), 0) / (code.memory + 1)
-    large_until = stuck_to - rate.speed / 4 - shortened
+    large_until = stuck_to - rate.speed / (4 * sent) - shortened
     lost_until = np.maximum(code.L - W + lengths.tail - shortened, large_until)
 
     N, slides = code.block_length(), max(code.L - W, 0)
@@ -67,7 +70,7 @@ def sliding(code: CoupledCode, W: int, rate: Rate, stall: Stall, lengths: Length
     beyond[:, 0] = 1
     # The bits that leave the window are centred this far behind a wall with that lag.
     behind = W + code.memory / 2 - (lags[:, 1:] + lags[:, :-1]) / 2
-    leaving = N * np.exp(along(stall.distance, stall.tail, behind)) * (behind < stall.distance[-1])
+    leaving = N * np.exp(along(distance, tail, behind)) * (behind < distance[-1])
     chance = -np.diff(beyond)
     tail_blocks, tail_bits = (
         (chance * x).sum(axis=1) * slides
@@ -81,7 +84,7 @@ def sliding(code: CoupledCode, W: int, rate: Rate, stall: Stall, lengths: Length
     bits = refined.evaluate(refined.geometric_loss, max(N / 4, 2))
     fer = refined.evaluate(refined.at_least_one, rescued + tail_blocks)
     bler = np.minimum((in_part * (1 + span / 2) + tail_blocks) / code.L, fer)
-    ber = np.minimum((in_part * bits + tail_bits) / (code.L * N), bler)
+    ber = np.minimum((in_part * bits + tail_bits) / (code.L * N * sent), bler)
     return Sliding(u, rate.theta * gain, stuck_to, large_until, lost_until, (fer, ber, bler))
 
 
