@@ -54,15 +54,15 @@ def long_chain_threshold(coupling: Coupling, terminated: bool = True) -> float:
     return max(still_wave(side).threshold for side in sides)
 
 
-def chain_threshold(coupling: Coupling, L: int, limit: float | None = None) -> float:
-    """The largest ε at which BP decodes a terminated chain, whose `limit` in L may be known.
+def chain_threshold(coupling: Coupling, L: int) -> float:
+    """The largest ε at which BP decodes a terminated chain.
 
     >>> round(chain_threshold(Coupling.of_protograph([[[1, 1]]] * 3), 10), 5)
     0.50461
     """
     if not ever_decodes(coupling) and coupling.memory < L:
         return 0.0
-    limit = long_chain_threshold(coupling) if limit is None else limit
+    limit = long_chain_threshold(coupling)
     # The threshold falls with L, so once it has reached its limit a longer chain tells no more.
     length = 4 * coupling.memory + 44
     while True:
@@ -103,8 +103,7 @@ def _one_period(
 ) -> list[FixedPoint]:
     """The fixed points that a wave passes as it moves on by a little more than a position."""
     chain, types = curve.chain, curve.chain.types
-    capacity = 1 - (1 - float(coupling.check_share)) / float(coupling.sent_share)
-    eps = max(capacity, lowest + 0.01)
+    eps = max(_capacity(bulk(coupling)), 1.02 * lowest)
     q = np.ones(chain.shape)
     q[: behind + (types.memory + 1) // 2] = 0
     start = curve.at(chain.settle(eps, q, 10), eps)
@@ -123,14 +122,25 @@ def _one_period(
 
 
 def _least_eps(chain: Chain, enough: float) -> float:
-    """Down the whole curve from ε = 1, or until it comes below `enough`."""
+    """Down the whole curve from an ε that no code could decode, or until below `enough`."""
     curve = FixedPoints(chain)
-    top = curve.at(chain.settle(1.0, limit=2000, tolerance=1e-9), 1.0)
-    if top.size < SMALLEST:
-        return 1.0
-    # At ε = 1 the bulk is saturated, and its size does not answer to ε.
-    start = curve.at(chain.settle(0.97, top.q, limit=30), 0.97)
-    points = until(
-        curve.descent(start if start.size > top.size / 2 else top), lambda x: x.eps < enough
-    )
+    eps = min(1.01 * _capacity(chain), 1.0)
+    top = curve.at(chain.settle(eps, limit=2000, tolerance=1e-6), eps)
+    if eps == 1:
+        top = curve.at(chain.settle(eps, top.q, limit=2000, tolerance=1e-9), eps)
+        if top.size < SMALLEST:
+            return 1.0
+        # At ε = 1 the bulk is saturated, and its size does not answer to ε.
+        lower = curve.at(chain.settle(0.97, top.q, limit=30), 0.97)
+        top = lower if lower.size > top.size / 2 else top
+    points = until(curve.descent(top), lambda point: point.eps < enough)
+    if not points and eps < 1:
+        raise ConvergenceError("density evolution found no fixed point on this chain")
     return curve.lowest(points).eps if points else 1.0
+
+
+def _capacity(chain: Chain) -> float:
+    """The ε at which the erased bits are as many as the checks."""
+    punctured = chain.bits[:, chain.types.punctured].sum()
+    checks = chain.checks * chain.types.check_share.sum()
+    return float((checks - punctured) / (chain.bits.sum() - punctured))

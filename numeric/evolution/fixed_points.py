@@ -82,7 +82,7 @@ class FixedPoints:
                 point = point._replace(size=min(point.size, size))
                 share = min(share * 1.5, 0.9 if size < 0.1 else 0.1 / max(size, 0.5))
                 continue
-            moved = max(np.abs(found.q - point.q).max(), abs(found.eps - point.eps))
+            moved = max(np.abs(found.q - point.q).max(), abs(found.eps / point.eps - 1))
             share = min(share * np.clip(_STRIDE / max(moved, 1e-9), 0.5, 2), 0.9)
             point = found
             yield point
@@ -140,7 +140,7 @@ class FixedPoints:
                 step, more = slopes.step(change, np.array([excess]))
             except np.linalg.LinAlgError:
                 return None
-            share = _LONGEST_STEP / max(np.abs(step).max(), abs(more[0]), _LONGEST_STEP)
+            share = _LONGEST_STEP / max(np.abs(step).max(), abs(more[0]) / eps, _LONGEST_STEP)
             q = np.clip(q + share * step.reshape(q.shape), q / 20, 1)
             eps, last = min(max(eps + share * float(more[0]), eps / 2), 1.0), eps
             if eps == last == 1:

@@ -1,4 +1,4 @@
-"""Joins the sockets of a check into groups. Each has a few numbers, shaped (…, slot, position, type).
+"""Joins the sockets of a check into groups, whose numbers are (…, slot, position, type).
 
 `join` takes the numbers of two groups, and the group of no sockets has (1, 0, …).
 """

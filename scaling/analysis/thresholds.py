@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from numeric import arguments
-from numeric.codes.ensemble import Ensemble, check_code
-from numeric.evolution.thresholds import long_chain_threshold, uncoupled_threshold
+from numeric.codes.code import CoupledCode, coupled
 from scaling.output.result import Result, with_settings
 from scaling.output.settings import LEADING_FOR_ANY_N
+from scaling.solving.spans import chain_span
 
 
 @dataclass(frozen=True)
 class Thresholds(Result):
     """The chain's own BP threshold, the long chain's ε* that the laws use, and the design rate."""
 
-    code: Ensemble
+    code: CoupledCode
     threshold: float
     long_chain_threshold: float
     uncoupled_threshold: float
@@ -26,18 +26,29 @@ class Thresholds(Result):
         return with_settings(own, self.code, leading=LEADING_FOR_ANY_N)
 
 
-def threshold(code: Ensemble) -> Thresholds:
+def threshold(code: CoupledCode) -> Thresholds:
     """The BP thresholds and the design rate. N plays no part.
 
-    >>> found = threshold(Ensemble(dv=4, dc=8, L=50))
-    >>> round(found.threshold, 5), round(found.uncoupled_threshold, 5), round(found.rate, 4)
-    (0.49774, 0.38345, 0.4721)
-    """
-    check_code(code)
-    arguments.choice("termination", code.termination, ("terminated", "unterminated"))
-    own = limit = long_chain_threshold(code.dv, code.dc)
-    if code.termination == "terminated":
-        from numeric.evolution.density_evolution import chain_threshold
+    Args:
+        code: An `Ensemble` or a `Protograph`, terminated or unterminated.
 
-        own = chain_threshold(code.dv, code.dc, code.L)
-    return Thresholds(code, own, limit, uncoupled_threshold(code.dv, code.dc), code.rate)
+    Examples:
+        >>> from scaling import Ensemble, Protograph
+        >>> found = threshold(Ensemble(dv=4, dc=8, L=50))
+        >>> round(found.threshold, 5), round(found.uncoupled_threshold, 5), round(found.rate, 4)
+        (0.49774, 0.38345, 0.4721)
+        >>> round(threshold(Protograph("1 1|1 1|1 1", L=10)).threshold, 5)
+        0.50461
+    """
+    code = coupled(code)
+    arguments.choice("termination", code.termination, ("terminated", "unterminated"))
+    if code.pattern:
+        raise ValueError("doping must not be given: threshold has no answer for a doped chain")
+    terminated = code.termination == "terminated"
+    uncoupled, limit, _ = chain_span(code.coupling, terminated)
+    own = limit
+    if terminated:
+        from numeric.evolution.chain_thresholds import chain_threshold
+
+        own = chain_threshold(code.coupling, code.L)
+    return Thresholds(code, own, limit, uncoupled, code.rate)

@@ -1,4 +1,4 @@
-"""The thresholds of any coupling, and its bulk above them: solved once, then read from the cache."""
+"""The thresholds of any coupling, and its bulk above them: solved once, then cached."""
 
 import hashlib
 import math
@@ -14,7 +14,7 @@ from numeric.evolution.thresholds import long_chain_threshold, uncoupled_thresho
 from scaling.solving.cache import Table, stored
 from scaling.solving.interpolation import Array
 
-_BULK_NODES = 80
+_BULK_NODES = 64
 
 
 class Span(NamedTuple):
@@ -60,7 +60,7 @@ def span(coupling: Coupling) -> Span:
 
 
 def chain_span(coupling: Coupling, terminated: bool = True) -> Span:
-    """A terminated chain decodes if either wave moves, and an unterminated one has only the left."""
+    """A terminated chain decodes if either wave moves. An unterminated one has only the left."""
     spans = map(span, sides(coupling) if terminated else (coupling,))
     return max(spans, key=lambda found: found.threshold)
 
@@ -109,7 +109,7 @@ def _table(coupling: Coupling) -> Table:
 
         lowest = chain_thresholds.uncoupled_threshold(coupling)
         highest = chain_thresholds.still_wave(coupling).threshold
-        eps = lowest + (1 - lowest) * np.linspace(0.04, 1, _BULK_NODES) ** 2
+        eps = lowest + (1 - lowest) * np.linspace(0.06, 1, _BULK_NODES) ** 2
         stuck = bulk.bulk_density(coupling, eps, sent_only=True) / eps / float(coupling.sent_share)
         stable = bulk.stability_threshold(coupling)
         return {"span": [lowest, highest, stable], "eps": eps, "stuck": stuck}

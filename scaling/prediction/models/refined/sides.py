@@ -26,7 +26,7 @@ _AT_ONCE = 1e12
 
 @dataclass(frozen=True)
 class Side:
-    """One wave at a row of ε. From its threshold up it is the wave just below, which stalls at once.
+    """One wave at a row of ε. From its threshold up it stalls at once.
 
     Time counts sent bits, so `rate.speed` is 1 over the share of them that the bulk leaves erased.
     `profile` gives those of `numeric.stalls.margins` by name. `mean` is from mean evolution,
@@ -41,7 +41,7 @@ class Side:
 
 
 def both_sides(request: Request) -> tuple[Side, Side]:
-    """The left and the right wave. They are one object if they are alike, or the right is absent."""
+    """The left and the right wave: one object if they are alike, or there is no right."""
     code = request.code
     if code.coupling.degrees:
         side = _semi_structured(request)
