@@ -106,7 +106,9 @@ class Band:
         """The row of a sum over bits, from their slopes (part × slot, position, bit type)."""
         wiring, size = self.chain.wiring.ravel(), self.size // self.parts
         by_part = slopes.reshape(self.parts, -1)
-        return np.stack([np.bincount(wiring, x, size + 1)[:size] for x in by_part], -1).ravel()
+        return np.stack(
+            [np.bincount(wiring, x, size + 1)[:size] for x in by_part], -1, dtype=float
+        ).ravel()
 
 
 @dataclass(frozen=True)
@@ -131,7 +133,8 @@ class Factors:
         """Its sign and its logarithm."""
         diagonal = self.lu[self.below + self.above]
         swaps = np.count_nonzero(self.pivots != np.arange(self.pivots.size))
-        return (-1) ** (swaps + np.count_nonzero(diagonal < 0)), np.log(np.abs(diagonal)).sum()
+        flips = int(swaps + np.count_nonzero(diagonal < 0))
+        return (-1) ** flips, float(np.log(np.abs(diagonal)).sum())
 
 
 class Bordered:
@@ -153,5 +156,5 @@ class Bordered:
     def step(self, change: Array, excess: Array) -> tuple[Array, Array]:
         """Newton's step in both, from update − messages and the constraints' excess."""
         free = self.factors.solve(change)
-        further = -np.linalg.solve(self.response, excess + self._rows @ free)
+        further: Any = -np.linalg.solve(self.response, excess + self._rows @ free)
         return free + self.answers @ further, further

@@ -67,8 +67,8 @@ class Chain:
     that broadcasts to (…, position).
 
     >>> chain = Chain.of(Coupling.semi_structured(3, 6), 20)
-    >>> [round(float(chain.erased(chain.settle(eps), eps).max()), 3) for eps in (0.48, 0.5)]
-    [0.0, 0.369]
+    >>> [bool(chain.stuck(chain.settle(eps), eps).max() < 1e-9) for eps in (0.48, 0.5)]
+    [True, False]
     """
 
     types: Types

@@ -16,7 +16,7 @@ from numeric.evolution.chain import Array, Chain
 from numeric.evolution.fixed_points import SMALLEST, FixedPoint, FixedPoints, until
 from numeric.evolution.lumping import is_symmetric
 
-_CLOSE = 2e-7
+_CLOSE = 4e-7
 _WIDENINGS = (1, 1.5, 2.2, 3.3, 5)
 
 
@@ -66,10 +66,10 @@ def chain_threshold(coupling: Coupling, L: int) -> float:
     # The threshold falls with L, so once it has reached its limit a longer chain tells no more.
     length = 4 * coupling.memory + 44
     while True:
-        found = _least_eps(Chain.of(coupling, min(L, length)), limit + _CLOSE)
+        found = _least_eps(Chain.of(coupling, min(L, length)), limit * (1 + _CLOSE))
         if length >= L:
             return max(found, limit)
-        if found < limit + 10 * _CLOSE or length > 1000:
+        if found < limit * (1 + 10 * _CLOSE) or length > 1000:
             return limit if 2 * length < L else found
         length *= 2
 

@@ -32,7 +32,7 @@ _NONE = -1
 
 
 class SmallSets(NamedTuple):
-    """One entry for each kind: `count`·Z^(1 − `loops`) sets start at each position.
+    """One entry for each kind: `number`·Z^(1 − `loops`) sets start at each position.
 
     Each has `sent` bits that are not punctured, in `blocks` positions, and its last position is
     `span` after its first. A `pair` has just two bits.
@@ -43,7 +43,7 @@ class SmallSets(NamedTuple):
     blocks: Array
     span: Array
     pair: Array
-    count: Array
+    number: Array
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ class _Census:
         for size in range(1, LARGEST + 1):
             for slot in range(len(self.types.bit_edge)):
                 sets = self._thinned(self._wired(sets, slot), 3 * _KEPT)
-            closed = ~sets.lone.any(axis=1)
+            closed = sets.lone.sum(axis=1) == 0
             done = sets[closed & (sets.sent > 0)]
             if size > 2 and done.weight.size:
                 self.most_loops = min(self.most_loops, int(done.loops.min()) + _MORE_LOOPS)
@@ -126,7 +126,7 @@ class _Census:
         rows = np.concatenate(found)
         rows = rows[(rows[:, 0] <= self.most_loops) | (rows[:, 4] == 1)]
         kinds, kind = np.unique(rows[:, :-1], axis=0, return_inverse=True)
-        return SmallSets(*kinds.T, np.bincount(kind.ravel(), rows[:, -1], len(kinds)))
+        return SmallSets._make([*kinds.T, np.bincount(kind.ravel(), rows[:, -1], len(kinds))])
 
     def _roots(self) -> _Growing:
         bit = np.flatnonzero(self.is_root)
@@ -149,7 +149,7 @@ class _Census:
     def _grown(self, sets: _Growing) -> _Growing:
         """A new bit on each other socket of one lone check; for a pair, of any check."""
         types, lone = self.types, sets.lone
-        is_pair = ~lone.any(axis=1)
+        is_pair = lone.sum(axis=1) == 0
         chosen = np.arange(lone.shape[1]) == lone.argmax(axis=1)[:, None]
         row, column = np.nonzero(np.where(is_pair[:, None], sets.first != _NONE, chosen))
         position, kind = np.divmod(sets.check[row, column].astype(int), types.check_share.size)

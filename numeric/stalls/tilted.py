@@ -124,7 +124,7 @@ class Walls:
         """The equations, linearised at a wall."""
         return self._linearised(wall, self._heard(wall), self.socket_means(wall))
 
-    def moved(self, wall: Wall, slopes: Bordered, more: ArrayLike) -> Wall:
+    def moved(self, wall: Wall, slopes: Bordered, more: float | Array) -> Wall:
         """To first order, the wall whose pins hold `more` stuck bits."""
         step, log_h = slopes.step(np.zeros(2 * wall.q.size), -np.atleast_1d(more))
         dq, dp = step.reshape(*self.chain.shape, 2).transpose(2, 0, 1)

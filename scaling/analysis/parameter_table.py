@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from numeric.codes.ensemble import Ensemble, check_code
-from numeric.evolution.thresholds import eps_at, reduced_eps, uncoupled_threshold
-from scaling.erasure_rates import float_eps
+from numeric.codes.code import CoupledCode, coupled
+from numeric.codes.ensemble import Ensemble
+from numeric.evolution.thresholds import eps_at, reduced_eps
+from scaling.erasure_rates import ErasureRates, Number, float_eps
 from scaling.output.flags import flag_words
 from scaling.output.plot_file import PlotPath, plot_to
 from scaling.output.result import Result, with_settings
 from scaling.output.settings import LEADING_FOR_ANY_N
 from scaling.prediction.models.paper import SHORTEST_STEADY_STATE
 from scaling.solving.interpolation import Array
+from scaling.solving.open_wave import open_wave
+from scaling.solving.spans import chain_span, checked_wave, sides, span
 from scaling.solving.stalls import exponent
 from scaling.solving.waves import check_noise, wave
 
@@ -25,10 +28,12 @@ _NEAR_THRESHOLD = (0.97, 0.985)
 class Parameters(Result):
     """γ, ν, θ and θ0 of one wave, and the steady state [α, β] of the code's own termination.
 
-    `exponent` is I: a wave stalls at one place with a probability near e^(−N·I).
+    `exponent` is I: a wave stalls at one place with a probability near e^(−N·I). A protograph has
+    no γ, ν, θ0, α or β, and its θ is the decay that counts at a high barrier. The wave is the left
+    one, and `right_exponent` is I of the right one, which on a protograph may differ.
     """
 
-    code: Ensemble
+    code: CoupledCode
     eps: Any
     threshold: float
     gamma: Any
@@ -41,15 +46,22 @@ class Parameters(Result):
     noise: str
     exponent: Any
     flags: Any
+    right_exponent: Any
 
     def columns(self) -> dict[str, Any]:
         own = {field.name: getattr(self, field.name) for field in fields(self)[1:]}
         return with_settings(own, self.code, leading=LEADING_FOR_ANY_N)
 
+    def headline(self) -> tuple[str, ...]:
+        columns = self.columns()
+        names = (name for name in super().headline() if columns[name] is not None)
+        alike = len(sides(self.code.coupling)) == 1
+        return tuple(name for name in names if not (alike and name == "right_exponent"))
+
 
 def parameters(
-    code: Ensemble,
-    eps: Any,
+    code: CoupledCode,
+    eps: ErasureRates,
     *,
     noise: str | None = None,
     plot: PlotPath = None,
@@ -57,44 +69,93 @@ def parameters(
 ) -> Parameters:
     """The scaling parameters at each ε; NaN where there is no wave. N plays no part.
 
-    `noise` is the source of ν and θ: `published`, `covariance` or `monte-carlo`.
+    Args:
+        code: An `Ensemble` or a `Protograph`, without doping.
+        eps: One erasure rate or several.
+        noise: The source of ν and θ: "published", "covariance" or "monte-carlo".
+        plot: A file to draw the parameters in.
+        progress: Whether to show on standard error how a first solve is going.
 
-    >>> found = parameters(Ensemble(dv=4, dc=8, L=50), eps=0.48, noise="covariance")
-    >>> round(found.gamma, 3), round(found.nu, 3), round(found.theta, 2)
-    (2.072, 0.405, 1.45)
+    Examples:
+        >>> from scaling import Ensemble, Protograph
+        >>> found = parameters(Ensemble(dv=4, dc=8, L=50), eps=0.48, noise="covariance")
+        >>> round(found.gamma, 3), round(found.nu, 3), round(found.theta, 2)
+        (2.072, 0.405, 1.45)
+        >>> round(parameters(Protograph("1 1|1 1|1 1", L=50), eps=0.47).exponent, 5)
+        0.00257
     """
     finish = plot_to(plot)
-    check_code(code)
-    dv, dc, points = code.dv, code.dc, float_eps(eps)
+    code, points = _undoped(code), float_eps(eps)
+    solve = _of_ensemble if code.coupling.degrees else _of_protograph
+    source, arrays, raised = solve(code, points.ravel(), noise, progress)
+    lowest, threshold, _ = chain_span(code.coupling, code.termination == "terminated")
+    raised |= {"above-threshold": points.ravel() >= threshold, "no-wave": points.ravel() <= lowest}
+    arrays |= {"eps": points, "flags": flag_words(raised, points.size)}
+    values: dict[str, Any] = {
+        name: a.reshape(points.shape) if points.ndim else a.item() for name, a in arrays.items()
+    }
+    values = dict.fromkeys(field.name for field in fields(Parameters)) | values
+    values |= {"code": code, "threshold": threshold, "noise": source}
+    return finish(Parameters(**values))
+
+
+_Solved = tuple[str, dict[str, Any], dict[str, Any]]
+
+
+def _of_ensemble(code: CoupledCode, eps: Array, noise: str | None, progress: bool) -> _Solved:
+    dv, dc = code.degrees
     source = check_noise(dv, dc, noise)
-    one = wave(dv, dc, points, source, progress, hold_weak=False)
+    one = wave(dv, dc, eps, source, progress, hold_weak=False)
     alpha, beta = one.steady_state(code.L, code.termination)
-    raised = {
-        "above-threshold": points >= one.threshold,
-        "no-wave": points <= uncoupled_threshold(dv, dc),
-        "short-chain": one.speed * (beta - alpha) < SHORTEST_STEADY_STATE,
-        "weak-wave": one.weak,
-    }
-    flags = flag_words({word: np.ravel(mask) for word, mask in raised.items()}, points.size)
-    arrays = {
-        name: getattr(one, name) for name in ("eps", "gamma", "nu", "theta", "theta0", "speed")
-    }
-    arrays |= {"alpha": alpha, "beta": beta, "flags": flags.reshape(points.shape)}
-    arrays["exponent"] = exponent(dv, dc, points)
-    values = {name: a if points.ndim else np.asarray(a).item() for name, a in arrays.items()}
-    return finish(Parameters(code, threshold=one.threshold, noise=source, **values))
+    arrays = {name: getattr(one, name) for name in ("gamma", "nu", "theta", "theta0", "speed")}
+    arrays |= dict.fromkeys(("exponent", "right_exponent"), exponent(dv, dc, eps))
+    short = one.speed * (beta - alpha) < SHORTEST_STEADY_STATE
+    raised = {"short-chain": short, "weak-wave": one.weak}
+    return source, arrays | {"alpha": alpha, "beta": beta}, raised
 
 
-def correlation(code: Ensemble, eps: Any, lags: ArrayLike) -> Any:
+def _of_protograph(code: CoupledCode, eps: Array, noise: str | None, progress: bool) -> _Solved:
+    if noise not in (None, "covariance"):
+        raise ValueError(f"noise must be covariance for a protograph, got {noise!r}")
+    coupling, terminated = code.coupling, code.termination == "terminated"
+    checked_wave(coupling, terminated)
+    both = sides(coupling) if terminated else (coupling,)
+    exponents, theta, speed = [], *np.full((2, eps.size), np.nan)
+    lost = np.zeros(eps.size, dtype=bool)
+    for side in both[::-1]:
+        exponents.append(np.full(eps.size, np.nan))
+        if span(side).has_wave:
+            one = open_wave(side, eps)
+            exponents[-1], lost = one.barrier**2 / 2, lost | (np.isnan(one.barrier) & (one.z > 0))
+            speed = np.fmin(speed, float(coupling.sent_share) / one.sent_density)
+            theta = one.decay * speed if side is coupling else theta
+    arrays = {"exponent": exponents[-1], "theta": theta, "speed": speed}
+    arrays |= {"right_exponent": exponents[0]} if terminated else {}
+    return "covariance", arrays, {"weak-wave": lost}
+
+
+def _undoped(code: object) -> CoupledCode:
+    checked = coupled(code)
+    if checked.pattern:
+        raise ValueError("doping must not be given: the parameters are those of the undoped chain")
+    return checked
+
+
+def correlation(code: Ensemble, eps: Number, lags: ArrayLike) -> Any:
     """The correlation of one wave's r1 between times `lags` apart in τ, by covariance evolution.
 
-    >>> correlation(Ensemble(dv=4, dc=8, L=50), eps=0.48, lags=[0, 0.5, 2]).round(2).tolist()
-    [1.0, 0.51, 0.04]
+    Args:
+        code: An `Ensemble`.
+        eps: One erasure rate at which it has a wave.
+        lags: One time apart or several.
+
+    Examples:
+        >>> correlation(Ensemble(dv=4, dc=8, L=50), eps=0.48, lags=[0, 0.5, 2]).round(2).tolist()
+        [1.0, 0.51, 0.04]
     """
     from numeric.evolution.covariance_evolution import covariance_evolution
 
-    check_code(code)
-    dv, dc, point = code.dv, code.dc, _wave_eps(code, eps)
+    (dv, dc), point = _undoped(code).degrees, _wave_eps(code, eps)
     apart = np.abs(np.asarray(lags, dtype=float))
     if not np.all(np.isfinite(apart)):
         raise ValueError(f"lags must be finite numbers, got {lags!r}")

@@ -21,12 +21,14 @@ class OpenWave:
 
     `barrier` is √(2I) at the hardest place in a position. `density` is 1/s, the bits per N that
     are stuck at a position of the bulk, and `sent_density` those of them that are not punctured.
+    `decay` is θ/s at that place, for a high barrier.
     """
 
     z: Array
     barrier: Array
     density: Array
     sent_density: Array
+    decay: Array
     table: Table
 
     def rate(self, N: float) -> tuple[Array, Array]:
@@ -34,7 +36,7 @@ class OpenWave:
         table, barrier = self.table, self.barrier[:, None]
         u = self.barrier * np.sqrt(N)
         excess, surplus = (between(table["nodes"], table[x], self.z) for x in ("excess", "surplus"))
-        decay = np.interp(self.z, table["z"], table["decay"])[:, None] + surplus / barrier
+        decay = self.decay[:, None] + surplus / barrier
         stops = decay * np.exp(-N * excess * (barrier + excess / 2))
         width = np.gradient(np.r_[table["offset"][0], table["offset"], table["offset"][-1]])[1:-1]
         first, signed = np.maximum(stops, 0) @ width, np.maximum(stops @ width, 0)
@@ -45,11 +47,11 @@ class OpenWave:
 def open_wave(coupling: Coupling, eps: ArrayLike) -> OpenWave:
     """At a row of ε, for a coupling whose `span` has a wave."""
     table, z = _table(coupling), span(coupling).reduced_eps(eps)
-    barrier, density, sent = (
+    barrier, density, sent, decay = (
         np.interp(z, table["z"], table[name], left=np.nan)
-        for name in ("barrier", "density", "sent density")
+        for name in ("barrier", "density", "sent density", "decay")
     )
-    return OpenWave(z, barrier * (1 - z * z), density, sent, table)
+    return OpenWave(z, barrier * (1 - z * z), density, sent, decay, table)
 
 
 @cache

@@ -30,7 +30,7 @@ def expected_sets(code: CoupledCode, epsilon: Any, arithmetic: Arithmetic) -> li
     sent = lifting * sum(not bit.punctured for bit in code.coupling.bits)
     touching = (frames, share * sets["sent"] / sent, share * sets["blocks"])
     return [
-        _series(sets, sets["count"] * times * counted, lifting, epsilon, arithmetic)
+        _series(sets, sets["number"] * times * counted, lifting, epsilon, arithmetic)
         for counted in (sets["pair"] == 0, True)
         for times in touching
     ]

@@ -22,6 +22,8 @@ def draw_parameters(ax: Axes, results: list[Any], rate: str) -> None:
         series = Series(result.columns(), "parameters")
         eps, dashes = series.values("eps"), DASHES[index % len(DASHES)]
         for (name, symbol), colour, marker in zip(_SYMBOLS.items(), COLOURS, MARKERS, strict=False):
+            if getattr(result, name) is None:
+                continue
             values = series.values(name)
             ax.plot(
                 eps,
