@@ -64,4 +64,7 @@ def _warn_of_flags(results: Sequence["Result"]) -> None:
         from scaling.output.flags import MEANINGS
 
         notes = (f"{flag} ({MEANINGS[flag]})" if flag in MEANINGS else flag for flag in flags)
-        say("warning", "some rows are flagged: " + "; ".join(notes))
+        # A law's flag is a reason to ask the model that has an interval, unless it was asked.
+        models = {m for r in results for m in np.ravel(next(r.pieces()).get("model", "auto"))}
+        advice = "; --model auto gives an answer with an interval" * ("auto" not in models)
+        say("warning", "some rows are flagged: " + "; ".join(notes) + advice)

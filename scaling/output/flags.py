@@ -14,7 +14,9 @@ MEANINGS = {
     "small-window": "the window is too small for this model, which is mostly too low there",
     "beats-full-bp": "the window law falls below the full-BP law here, which no decoder can",
     "inconsistent": "alpha, beta and speed do not fit this L and eps, so BER and BLER are off",
-    "deep": "at so low a rate this model can be ten times too low or too high; use model refined",
+    "deep": "at so low a rate this model can be 40 times too low or too high",
+    "no-law": "the model has no law for this code and decoder",
+    "upper-bound": "the rates are at most these: too few errors were seen to say more",
     "floor": "small stopping sets outweigh the waterfall: read the total columns",
 }
 

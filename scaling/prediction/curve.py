@@ -38,6 +38,11 @@ class Curve:
         with np.errstate(divide="ignore"):
             return self.logs[rate] if rate in self.logs else np.log10(self.columns[rate])
 
+    def rows(self, rows: list[int]) -> "Curve":
+        """A copy of these rows."""
+        columns, logs = ({n: c[rows] for n, c in d.items()} for d in (self.columns, self.logs))
+        return Curve(columns, logs, self.noise)
+
 
 def joined(curves: list[Curve]) -> Curve:
     """The curves one after another."""

@@ -17,6 +17,7 @@ RATES = tuple(
     for group in ("", "floor_", "raw_floor_", "total_", "raw_total_")
     for kind in KINDS
 )
+INTERVALS = tuple(f"total_{kind}_{end}" for kind in KINDS for end in ("low", "high"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,9 @@ class Prediction(DecodingResult):
     count small ones without those of size 2, and `raw_floor_` rates with them. `total_` and
     `raw_total_` rates join the waterfall to each floor. Every rate has a `log10_` attribute that
     stays right where the rate underflows. Under a window, α and β are the sliding phase's.
+
+    With the model `auto`, `source` says where each row comes from, and `total_fer_low` to
+    `total_fer_high` is a 95% interval, as for BER and BLER. With other models they are None.
     """
 
     code: CoupledCode
@@ -60,6 +64,13 @@ class Prediction(DecodingResult):
     speed: Any
     _logs: Mapping[str, Any] = field(repr=False)
     """log10 of those rates whose logarithm cannot be taken from a float."""
+    source: Any = None
+    total_fer_low: Any = None
+    total_fer_high: Any = None
+    total_ber_low: Any = None
+    total_ber_high: Any = None
+    total_bler_low: Any = None
+    total_bler_high: Any = None
 
     def __getattr__(self, name: str) -> Any:
         rate = name.removeprefix("log10_")
@@ -80,7 +91,9 @@ class Prediction(DecodingResult):
         names = ["eps", "model", "noise", *RATES, "flags"]
         names += ["threshold", "gamma", "nu", "theta", "alpha", "beta", "speed"]
         names += [f"log10_{rate}" for rate in RATES]
-        return self.named({name: getattr(self, name) for name in names})
+        table = self.named({name: getattr(self, name) for name in names})
+        own = () if self.source is None else ("source", *INTERVALS)
+        return table | {name: getattr(self, name) for name in own}
 
     def pieces(self) -> Iterator[dict[str, Any]]:
         if not isinstance(self.decoder, Decoder):
@@ -95,4 +108,5 @@ class Prediction(DecodingResult):
 
     def headline(self) -> tuple[str, ...]:
         rates = (*KINDS, "floor_fer", "raw_floor_fer", "total_fer")
-        return (*SETTINGS, "model", "noise", "eps", *rates, "flags")
+        own = () if self.source is None else (*INTERVALS[:2], "source")
+        return (*SETTINGS, "model", "noise", "eps", *rates, *own, "flags")

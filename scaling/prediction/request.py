@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,14 @@ from numeric.codes.code import CoupledCode, coupled
 from numeric.decoders.decoder import Decoder, checked_decoders
 from scaling.erasure_rates import ErasureRates, Number, exact_eps, exact_number, float_eps
 from scaling.output.plot_file import PlotPath, plot_to
+from scaling.prediction.auto.answer import answer
+from scaling.prediction.auto.budget import Budget, in_turns, with_budget
+from scaling.prediction.auto.target import answer_target
 from scaling.prediction.curve import Curve, in_digits, in_floats, joined
 from scaling.prediction.models import model_for
 from scaling.prediction.models.contract import PARAMETERS, Request
 from scaling.prediction.outcome import Prediction
-from scaling.prediction.target import TargetLike, read_target, solve_target
+from scaling.prediction.target import Target, TargetLike, read_target, solve_target
 from scaling.solving.waves import NOISE_SOURCES
 
 MAX_DIGITS = 1000
@@ -43,6 +47,9 @@ def predict(
     alpha: Number | None = None,
     beta: Number | None = None,
     speed: Number | None = None,
+    max_seconds: float | Budget | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
     plot: PlotPath = None,
     progress: bool = False,
 ) -> Prediction:
@@ -56,8 +63,9 @@ def predict(
             list adds a first axis to the result. None is no limit.
         first_iterations: The limit in the first window; by default the same as `iterations`.
         window_shape: "extended", the default, or "square", in which bits that leave are final.
-        model: "paper", "olmos-urbanke" or "refined". The default is "paper" wherever the paper
-            has a law, and "refined" elsewhere.
+        model: "paper", "olmos-urbanke", "refined", or "auto", which gives every row an interval
+            and measures those outside the refined law's reach. The default is "paper" wherever
+            the paper has a law, and "refined" elsewhere.
         digits: Evaluate the formulas to so many digits. The rates are then mpmath numbers, and
             typed decimals are exact.
         noise: The source of ν and θ: "published", "covariance" or "monte-carlo".
@@ -69,8 +77,11 @@ def predict(
         alpha: Replaces α, the start of the steady state.
         beta: Replaces β, its end.
         speed: Replaces s, the speed of a decoding wave.
+        max_seconds: The time that "auto" may spend measuring; 30 by default.
+        seed: The seed of its measurements; 0 by default.
+        workers: The threads that it measures on; by default one for each core.
         plot: Also draw the FER to this .png, .pdf or .svg file.
-        progress: Show progress on standard error while a new code is solved.
+        progress: Show progress on standard error while a code is solved or measured.
 
     Examples:
         >>> from scaling import Ensemble
@@ -92,27 +103,33 @@ def predict(
         found = "neither" if eps is None else "both"
         raise ValueError(f"exactly one of eps and target must be given, got {found}")
 
-    grids, curves = [], []
-    for request in requests:
-        at = eps if target is None else solve_target(request, read_target(target))
-        grids.append(float_eps(at) if digits is None else exact_eps(at, MAX_POINTS_WITH_DIGITS))
-        curves.append(_curve(request, grids[-1].ravel(), digits))
-    grid, points = grids[0] if isinstance(decoders, Decoder) else np.stack(grids), joined(curves)
+    measures = requests[0].model.law is not None
+    formula_only = [*overrides, *["digits"] * (digits is not None)]
+    if measures and formula_only:
+        raise ValueError(f"{formula_only[0]} must not be given with model {model}; use refined")
+    asked = eps if target is None else read_target(target)
 
-    def shaped(column: np.ndarray) -> Any:
-        return column.reshape(grid.shape) if grid.ndim else column.item()
+    def work(budget: Budget | None) -> Prediction:
+        jobs = [partial(_curve, request, asked, digits, budget) for request in requests]
+        grids, curves = zip(*in_turns(jobs, budget), strict=True)
+        grid = grids[0] if isinstance(decoders, Decoder) else np.stack(grids)
+        points = joined(list(curves))
 
-    result = Prediction(
-        code=code,
-        decoder=decoders,
-        model=requests[0].model.name,
-        noise=points.noise,
-        digits=digits,
-        eps=shaped(grid),
-        _logs={name: shaped(column) for name, column in points.logs.items()},
-        **{name: shaped(column) for name, column in points.columns.items()},
-    )
-    return finish(result)
+        def shaped(column: np.ndarray) -> Any:
+            return column.reshape(grid.shape) if grid.ndim else column.item()
+
+        return Prediction(
+            code=code,
+            decoder=decoders,
+            model=requests[0].model.name,
+            noise=points.noise,
+            digits=digits,
+            eps=shaped(grid),
+            _logs={name: shaped(column) for name, column in points.logs.items()},
+            **{name: shaped(column) for name, column in points.columns.items()},
+        )
+
+    return finish(with_budget(work, measures, max_seconds, seed, workers, progress))
 
 
 def checked_request(
@@ -138,10 +155,23 @@ def checked_request(
     return Request(code, decoder, chosen, np.empty(0), noise, overrides, progress)
 
 
-def _curve(request: Request, eps: np.ndarray, digits: int | None) -> Curve:
-    if digits is None:
-        return in_floats(replace(request, eps=eps))
-    return in_digits(request, eps, digits)
+def _curve(
+    request: Request, asked: Any, digits: int | None, budget: Budget | None
+) -> tuple[np.ndarray, Curve]:
+    """The ε, in the shape that was given or as a target finds it, and their rows."""
+    if request.model.law is None:
+        budget = None
+    if isinstance(asked, Target):
+        if budget is not None:
+            found, row = answer_target(request, asked, budget)
+            return np.array(found), row
+        asked = solve_target(request, asked)
+    if digits is not None:
+        exact = exact_eps(asked, MAX_POINTS_WITH_DIGITS)
+        return exact, in_digits(request, exact.ravel(), digits)
+    grid = float_eps(asked)
+    request = replace(request, eps=grid.ravel())
+    return grid, in_floats(request) if budget is None else answer(request, budget)
 
 
 def _override(name: str, value: Any) -> Fraction:

@@ -26,6 +26,10 @@ class Target:
     log10: float
     text: str
 
+    def shifted(self, decades: float) -> "Target":
+        """A target so many decades higher, under the same words."""
+        return replace(self, log10=self.log10 + decades)
+
 
 def read_target(target: Any, columns: tuple[str, ...] = RATES) -> Target:
     """Accept "fer=1e-9", {"fer": 1e-9} or ("fer", 1e-9)."""

@@ -1,11 +1,13 @@
 """`scldpc predict`."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import scaling
 from scaling.cli import options as o
 from scaling.cli.arguments import MAX_ROWS, check_rows, integers, words
 from scaling.cli.cases import CodeOptions, DecoderOptions, cases
+from scaling.cli.measuring import MeasuringOptions
 from scaling.cli.options import Text, option
 from scaling.cli.output import output_to
 
@@ -19,7 +21,8 @@ Models = Annotated[
     option(
         "--model",
         shape="LIST",
-        help="paper (the default where it has a law), refined, olmos-urbanke.",
+        help="paper (the default where it has a law), refined, olmos-urbanke, or auto, which "
+        "gives intervals and measures what has no law.",
     ),
 ]
 Digits = Annotated[
@@ -37,6 +40,7 @@ Speed = Annotated[Text, _override("speed", "the wave's speed")]
 def predict(
     codes: CodeOptions,
     decoders: DecoderOptions,
+    measuring: MeasuringOptions,
     eps: o.Eps = None,
     target: o.Target = None,
     model: Models = None,
@@ -65,10 +69,9 @@ def predict(
     wanted = cases(codes, decoders)
     models = [None] if model is None else [*words(model)]
     check_rows(len(wanted) * len(models), eps, MAX_ROWS // (1 if digits is None else 40))
-    show(
-        [
-            scaling.predict(code, eps, model=name, progress=True, **decoder, **given)
-            for code, decoder in wanted
-            for name in models
-        ]
-    )
+    calls = [
+        partial(scaling.predict, code, eps, model=name, progress=True, **decoder, **given)
+        for code, decoder in wanted
+        for name in models
+    ]
+    measuring.run(calls, models, show)

@@ -1,5 +1,6 @@
 """The models by name. Each is a module with a `MODEL`, imported when it is first asked for."""
 
+from collections.abc import Iterable
 from importlib import import_module
 
 from numeric import arguments
@@ -7,8 +8,8 @@ from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder
 from scaling.prediction.models.contract import Model
 
-MODELS = {"paper": "paper", "olmos-urbanke": "olmos_urbanke", "refined": "refined"}
-"""Each name with its module. The default for a case is the first one here that covers it."""
+MODELS = {"paper": "paper", "olmos-urbanke": "olmos_urbanke", "refined": "refined", "auto": "auto"}
+"""Each name with its module. The default for a case is the first law here that covers it."""
 
 
 def model_named(name: str) -> Model:
@@ -22,13 +23,17 @@ def model_for(name: str | None, code: CoupledCode, decoder: Decoder) -> Model:
     """The named model, or with None the default one. Refuses a case that it has no law for."""
     for model in map(model_named, MODELS if name is None else [name]):
         lacking = model.lacks(code, decoder)
-        if lacking is None:
+        if lacking is None and (name or model.law is None):
             return model
-    others = [f"model {other.name}" for other in models_covering(code, decoder)]
-    raise ValueError(
-        f"{lacking} must not be given with model {model.name}, which has no law for that; "
-        f"use {' or '.join(others) or 'simulate'}"
-    )
+        if lacking is not None:
+            refusal = f"{lacking} must not be given with model {model.name}"
+    others = [f"model {other.name}" for other in models_covering(code, decoder)] + ["model auto"]
+    raise ValueError(f"{refusal}, which has no law for that; use {' or '.join(others)}")
+
+
+def any_measures(names: Iterable[str | None]) -> bool:
+    """Whether one of these models measures. The default, None, never does."""
+    return any(name is not None and model_named(name).law is not None for name in names)
 
 
 def models_covering(code: CoupledCode, decoder: Decoder) -> list[Model]:

@@ -28,7 +28,8 @@ class Model:
 
     `lacks` names what it has no law for in a case, such as "a window", or returns None.
     `compared` says whether `compare` shows it unasked. `chunk` is how many ε it can take at once
-    and stay within the processor's cache.
+    and stay within the processor's cache. A model with a `law` answers from that one within its
+    reach, and measures elsewhere.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Model:
     lacks: Callable[[CoupledCode, Decoder], str | None]
     compared: Callable[[CoupledCode], bool] = lambda code: True
     chunk: int = 16384
+    law: "Model | None" = None
 
 
 @dataclass(frozen=True)

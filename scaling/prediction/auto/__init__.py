@@ -1,0 +1,1 @@
+"""The model `auto`: the law within its reach, a measurement elsewhere, and an interval for both."""

@@ -1,0 +1,175 @@
+"""Joins a law's curve and the measurements into rows, each with its source and its interval."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from derivations import scaled
+from derivations.floats import FLOATS
+from numeric.codes.code import CoupledCode
+from numeric.errors import ConvergenceError
+from scaling.console.standard_error import warn
+from scaling.output.flags import doubts
+from scaling.prediction.auto.budget import Budget
+from scaling.prediction.auto.measuring import Bench, Measurement, Row
+from scaling.prediction.auto.record import error_factors
+from scaling.prediction.curve import Curve, in_floats
+from scaling.prediction.models.contract import PARAMETERS, Request
+from scaling.prediction.outcome import INTERVALS, KINDS, RATES
+from scaling.solving.error_floor import floor_rates
+
+UPPER_BOUND = "upper-bound"
+
+_FLOOR_ERROR = 1.3
+_FAR_BELOW_THE_FLOOR = 8  # decades: no law has been seen to miss by half as many
+_FEWEST_RUNS = 3
+_ENDS = ("", "_low", "_high")
+
+
+def law_request(request: Request) -> Request:
+    """The same request to the law that a measuring model starts from; else itself."""
+    return replace(request, model=request.model.law or request.model)
+
+
+def law_curve(request: Request) -> Curve:
+    """The law's answer, or NaN and a flag where it has none for this code and decoder."""
+    law = law_request(request)
+    if law.model.lacks(law.code, law.decoder) is None:
+        try:
+            return in_floats(law)
+        except ConvergenceError:
+            pass
+    columns = {name: np.full(request.eps.size, math.nan) for name in (*RATES, *PARAMETERS)}
+    for name, floor in zip(RATES[3:9], _floors(request.code, request.eps), strict=True):
+        columns[name] = floor
+    return Curve(columns | {"flags": np.full(request.eps.size, "no-law", dtype=object)}, {}, "")
+
+
+def answer(request: Request, budget: Budget) -> Curve:
+    """Every row of the request: the law's where it is within its reach, and measured elsewhere."""
+    curve = with_intervals(request, law_curve(request))
+    rows = np.flatnonzero(out_of_reach(curve) & (request.eps > 0))
+    if not rows.size:
+        return curve
+    bench = bench_for(request, budget)
+    estimates = zip(request.eps[rows].tolist(), curve.columns["total_fer"][rows], strict=True)
+    try:
+        bench.measure(dict(estimates))
+    except ValueError as refusal:
+        warn(f"the rows outside the law's reach cannot be measured: {refusal}")
+    return with_measurements(request, curve, rows, bench)
+
+
+def bench_for(request: Request, budget: Budget) -> Bench:
+    """A law takes any N, but a measurement needs a graph."""
+    code, N = request.code, request.code.block_length()
+    if (nearest := code.nearest_length(N)) != N:
+        warn(f"N = {N} has no graph, so what is measured is measured at N = {nearest}")
+    return Bench(code.changed(N=nearest), request.decoder, budget)
+
+
+def out_of_reach(curve: Curve) -> NDArray[np.bool_]:
+    """The rows that the law cannot vouch for, but for those in which only the floor matters."""
+    flags = curve.columns["flags"]
+    doubted = {words: bool(doubts(words)) for words in set(flags)}
+    unsure = np.fromiter(map(doubted.__getitem__, flags), bool, flags.size)
+    unsure &= ~(curve.log10("fer") < curve.log10("floor_fer") - _FAR_BELOW_THE_FLOOR)
+    return unsure | np.isnan([curve.columns[f"total_{kind}"] for kind in KINDS]).any(axis=0)
+
+
+def with_intervals(request: Request, curve: Curve) -> Curve:
+    """Add the columns that `auto` has, as they are for the law's own rows."""
+    columns = dict(curve.columns, source=np.full(request.eps.size, "law", dtype=object))
+    for name in RATES:
+        columns[name][request.eps == 0] = 0.0
+    logs = {name: np.where(request.eps == 0, -np.inf, log) for name, log in curve.logs.items()}
+    for kind, (low, high) in error_factors(request, curve).items():
+        total = columns[f"total_{kind}"]
+        columns[f"total_{kind}_low"] = total * low
+        columns[f"total_{kind}_high"] = np.minimum(total * high, 1)
+    return Curve(columns, logs, curve.noise)
+
+
+def with_measurements(
+    request: Request, curve: Curve, rows: NDArray[np.intp], bench: Bench
+) -> Curve:
+    """Replace these rows by what the bench has found, and by a bound where that is nothing."""
+    columns, eps = curve.columns, request.eps
+    floors = np.array(_floors(request.code, eps[rows]))
+    for row, floor in zip(rows, floors.T, strict=True):
+        found = bench.found.get(float(eps[row]), Measurement())
+        cells = _from_subset(found.rare, floor) or _from_counts(found.counted, request, floor)
+        cells = cells or _nothing(floor)
+        flags = ["floor"] * bool(columns["floor_fer"][row] > cells["fer"]) + cells.pop("flags")
+        for name, cell in (cells | {"flags": ";".join(flags)}).items():
+            columns[name][row] = cell
+    _tighten_bounds(columns, eps, rows)
+    with np.errstate(divide="ignore"):
+        for name, logs in curve.logs.items():
+            if "floor" not in name:
+                logs[rows] = np.log10(columns[name][rows])
+    return curve
+
+
+def _floors(code: CoupledCode, eps: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+    with np.errstate(all="ignore"):
+        return [np.array(scaled.plain(rate)) for rate in floor_rates(code, eps, FLOATS)]
+
+
+def _from_counts(row: Row | None, request: Request, floor: Any) -> Row | None:
+    if row is None:
+        return None
+    cells: Row = {"source": "monte-carlo", "flags": [] if row["frame_errors"] else [UPPER_BOUND]}
+    for k, kind in enumerate(KINDS):
+        total = row[kind] if row["frame_errors"] else row[f"{kind}_high"]
+        # Beyond the floor, as in the law: a frame that runs out of iterations may lose few bits.
+        cells |= {kind: max(row[f"waterfall_{kind}"], total - floor[k]), f"total_{kind}": total}
+        cells[f"raw_total_{kind}"] = max(row[f"raw_{kind}"], total)
+        cells |= {f"total_{kind}_{end}": row[f"{kind}_{end}"] for end in ("low", "high")}
+    return cells
+
+
+def _from_subset(row: Row | None, floor: Any) -> Row | None:
+    if row is None or (row["runs"] < _FEWEST_RUNS and row["flags"] != "out-of-reach"):
+        return None
+    flags = [flag for flag in row["flags"].split(";") if flag]
+    if flags == ["out-of-reach"]:
+        row = {kind + end: 1e-30 * (end != "_low") for kind in KINDS for end in _ENDS}
+        flags = [UPPER_BOUND] * bool(floor[0] < 1e-28)
+    elif not row["fer"] > 0:
+        return None
+    cells: Row = {"source": "subset", "flags": flags}
+    for k, kind in enumerate(KINDS):
+        rate = row[f"{kind}_high" if UPPER_BOUND in flags else kind]
+        low = 0.0 if UPPER_BOUND in flags else row[f"{kind}_low"]
+        cells |= {kind: rate, f"total_{kind}": _either(floor[k], rate)}
+        cells[f"raw_total_{kind}"] = _either(floor[3 + k], rate)
+        cells[f"total_{kind}_low"] = _either(floor[k] / _FLOOR_ERROR, low)
+        cells[f"total_{kind}_high"] = _either(floor[k] * _FLOOR_ERROR, row[f"{kind}_high"])
+    return cells
+
+
+def _either(a: float, b: float) -> float:
+    return min(a + b - a * b, 1.0)
+
+
+def _nothing(floor: Any) -> Row:
+    cells: Row = dict.fromkeys((*KINDS, *RATES[9:], *INTERVALS), 1.0)
+    return cells | {f"total_{kind}_low": 0.0 for kind in KINDS} | {"flags": [UPPER_BOUND]}
+
+
+def _tighten_bounds(columns: dict[str, Any], eps: NDArray[np.float64], rows: Any) -> None:
+    """Rates rise with ε, so every row at a higher ε bounds those below it."""
+    bounds = [row for row in rows if UPPER_BOUND in columns["flags"][row]]
+    falling = np.argsort(-eps, kind="stable")
+    for kind in KINDS:
+        high = columns[f"total_{kind}_high"]
+        least = np.empty(eps.size)
+        least[falling] = np.fmin.accumulate(high[falling])
+        high[bounds] = columns[f"total_{kind}"][bounds] = least[bounds]
+        columns[kind][bounds] = np.minimum(columns[kind][bounds], least[bounds])
+        pairs = np.nan_to_num(columns[f"raw_floor_{kind}"] - columns[f"floor_{kind}"])[bounds]
+        columns[f"raw_total_{kind}"][bounds] = np.minimum(least[bounds] + pairs, 1)

@@ -1,0 +1,157 @@
+"""The time that one command may spend measuring, shared among all that it measures."""
+
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from numeric import arguments
+from numeric.codes.code import CoupledCode
+from numeric.decoders.decoder import Decoder
+
+if TYPE_CHECKING:
+    from scaling.simulation.outcome import Simulation
+
+T = TypeVar("T")
+
+DEFAULT_SECONDS = 30.0
+_SHORTEST_TURN = 1.0
+_NO_TIME = 0.02
+
+
+class Budget:
+    """Runs simulations in turns. One that its turn cuts short goes on in a later one.
+
+    So what is counted depends on the clock only if the whole budget runs out. Solving a law and
+    compiling a decoder are not charged, or a first run would measure nothing.
+    """
+
+    def __init__(
+        self, max_seconds: float | None, seed: int | None, workers: int | None, progress: bool
+    ) -> None:
+        from numeric.streams import chosen_seed
+        from scaling.simulation.workers import MAX_WORKERS
+
+        seconds = DEFAULT_SECONDS if max_seconds is None else max_seconds
+        self._until = arguments.positive("max_seconds", seconds)
+        self.seed = chosen_seed(0 if seed is None else seed)
+        if workers is not None:
+            workers = arguments.integer("workers", workers, 1, MAX_WORKERS)
+        self._workers, self._progress = workers, progress
+        self._spent = 0.0
+        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._files: dict[object, Path] = {}
+        self._latest: dict[object, Simulation] = {}
+        self._compiled: set[object] = set()
+        self.cut_short = self.interrupted = False
+
+    @property
+    def left(self) -> float:
+        """The seconds that remain of the present turn."""
+        left = self._until - self._spent
+        return 0.0 if self.interrupted or left < _NO_TIME else left
+
+    def spend(self, work: Callable[[], T]) -> T:
+        """Do the whole work. Ctrl-C ends the measuring, and raises `Interrupted` with the result."""
+        from scaling.simulation.outcome import Interrupted
+
+        try:
+            result = work()
+        finally:
+            if self._folder is not None:
+                self._folder.cleanup()
+        if self.interrupted:
+            raise Interrupted(result)  # type: ignore[arg-type]
+        return result
+
+    def each(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
+        """Give the jobs equal turns, and call those that were cut short again while time is left."""
+        results: dict[int, T] = {}
+        waiting, until, earlier = list(range(len(jobs))), self._until, self.cut_short
+        while waiting and (self.left or not results):
+            turn, waiting, before = waiting, [], self._spent
+            for done, index in enumerate(turn):
+                share = max(self.left / (len(turn) - done), min(self.left, _SHORTEST_TURN))
+                self._until, self.cut_short = self._spent + share, False
+                try:
+                    results[index] = jobs[index]()
+                finally:
+                    self._until = until
+                waiting += [index] * self.cut_short
+            if self._spent == before:
+                break
+        self.cut_short = earlier or bool(waiting)
+        return [results[index] for index in range(len(jobs))]
+
+    def simulate(
+        self, code: CoupledCode, decoder: Decoder, eps: Sequence[float], method: str, **limits: Any
+    ) -> "Simulation | None":
+        """What has been counted by the end of this turn; None if there was no time to begin."""
+        key = code, decoder, tuple(eps), method, tuple(limits.items())
+        latest = self._latest.get(key)
+        if self.left and (latest is None or _unfinished(latest)):
+            latest = self._latest[key] = self._run(code, decoder, eps, method, limits)
+        self.cut_short |= latest is None or _unfinished(latest)
+        return latest
+
+    def _run(
+        self, code: CoupledCode, decoder: Decoder, eps: Sequence[float], method: str, limits: Any
+    ) -> "Simulation":
+        from scaling.simulation.outcome import Interrupted
+        from scaling.simulation.request import simulate
+
+        keywords = decoder.columns()
+        keywords |= {"window": keywords.pop("W"), "method": method, "progress": self._progress}
+        keywords |= {"seed": self.seed, "workers": self._workers, **limits}
+        turn, start = self.left, time.monotonic()
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", RuntimeWarning)  # the rows' flags say the same
+                file = self._file((code, decoder, method))
+                result = simulate(code, eps, max_seconds=turn, resume=file, **keywords)
+        except Interrupted as stop:
+            result, self.interrupted = stop.result, True
+        seconds, kernel = time.monotonic() - start, (method, decoder.limited, decoder.square)
+        if kernel not in self._compiled:
+            self._compiled.add(kernel)
+            seconds = turn if _unfinished(result) else min(turn, max(result.columns()["seconds"]))
+        self._spent += seconds
+        return result
+
+    def _file(self, key: object) -> Path:
+        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="scldpc-")
+        return self._files.setdefault(key, Path(self._folder.name, f"{len(self._files)}.resume"))
+
+
+def _unfinished(result: "Simulation") -> bool:
+    return bool({"seconds", "interrupted"} & set(result.columns()["stopped"]))
+
+
+def with_budget(
+    work: Callable[[Any], T],
+    measures: bool,
+    max_seconds: "float | Budget | None",
+    seed: int | None,
+    workers: int | None,
+    progress: bool,
+) -> T:
+    """Call `work` with a budget, or with None if nothing `measures`.
+
+    A caller that has a budget already, for several calls, passes it as `max_seconds`.
+    """
+    if isinstance(max_seconds, Budget):
+        return work(max_seconds)
+    if measures:
+        budget = Budget(max_seconds, seed, workers, progress)
+        return budget.spend(lambda: work(budget))
+    for name, value in {"max_seconds": max_seconds, "seed": seed, "workers": workers}.items():
+        if value is not None:
+            raise ValueError(f"{name} needs model auto, since no other measures, got {value}")
+    return work(None)
+
+
+def in_turns(jobs: Sequence[Callable[[], T]], budget: Budget | None) -> list[T]:
+    """The result of each job, with the budget shared among them if there is one."""
+    return [job() for job in jobs] if budget is None else budget.each(jobs)

@@ -1,0 +1,95 @@
+"""Measures the rates at some ε, each by the method that suits its estimated FER."""
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from numeric.codes.code import CoupledCode
+from numeric.decoders.decoder import Decoder
+from scaling.prediction.auto.budget import Budget
+
+MONTE_CARLO_DOWN_TO = 1e-4
+"""About where the two methods take the same time."""
+
+_BANDS = (MONTE_CARLO_DOWN_TO, 1e-9, 1e-15)  # one subset run serves a band, at its deepest's cost
+_MOST_POINTS_IN_A_RUN = 256
+_PILOT_BITS = 2**31
+_PILOT_FRAMES = (256, 2**16)
+_FEWEST_ERRORS = 3
+_MONTE_CARLO = {"max_errors": 100, "max_frames": 2**21}
+_SUBSET = {"max_errors": 50}
+
+Row = dict[str, Any]
+
+
+@dataclass
+class Measurement:
+    """What each method found at one ε: a row of its `Simulation`."""
+
+    counted: Row | None = None
+    rare: Row | None = None
+
+
+@dataclass
+class Bench:
+    """One code and decoder, and what has been measured of them, by ε."""
+
+    code: CoupledCode
+    decoder: Decoder
+    budget: Budget
+    found: dict[float, Measurement] = field(default_factory=dict)
+
+    def measure(self, estimates: dict[float, float]) -> None:
+        """Measure at each ε, whose value is a law's FER there, or NaN."""
+        bands: list[list[float]] = [[] for _ in range(len(_BANDS) + 1)]
+        for eps in sorted(estimates, reverse=True):
+            bands[sum(estimates[eps] < edge for edge in _BANDS)].append(eps)
+        jobs = []
+        for band in bands:
+            runs = math.ceil(len(band) / _MOST_POINTS_IN_A_RUN)
+            # Each run spans its band, so that those left out for want of time are bounded closely.
+            jobs += [partial(self._band, band[k::runs], estimates) for k in range(runs)]
+        self.budget.each(jobs)
+
+    def pilot(self, eps: list[float], share: float = 1.0) -> None:
+        """A short Monte Carlo run. It checks the law's estimate, and is a bound to fall back on."""
+        frames = np.clip(_PILOT_BITS // (self.code.L * self.code.block_length()), *_PILOT_FRAMES)
+        self._run(eps, "monte-carlo", _MONTE_CARLO | {"max_frames": int(frames * share)})
+
+    def _band(self, eps: list[float], estimates: dict[float, float]) -> None:
+        self.pilot(eps, 1 / 8 if estimates[eps[0]] < MONTE_CARLO_DOWN_TO else 1)
+        common = {e for e in eps if self._estimate(e, estimates[e]) >= MONTE_CARLO_DOWN_TO}
+        rare = [e for e in eps if e not in common]
+        self.budget.each(
+            [partial(self._count, sorted(common)), partial(self._run, rare, "subset", _SUBSET)]
+        )
+
+    def _estimate(self, eps: float, law: float) -> float:
+        row = self.found.get(eps, Measurement()).counted
+        if row is None:
+            return law
+        if row["frame_errors"] >= _FEWEST_ERRORS:
+            return float(row["fer"])
+        return 0.0 if math.isnan(law) else min(law, _FEWEST_ERRORS / row["frames"])
+
+    def _count(self, eps: list[float]) -> None:
+        self._run(eps, "monte-carlo", _MONTE_CARLO)
+        rows = {e: self.found[e].counted for e in eps if e in self.found}
+        few = [
+            e
+            for e, row in rows.items()
+            if row and row["stopped"] == "frames" and row["frame_errors"] < 3 * _FEWEST_ERRORS
+        ]
+        self._run(few, "subset", _SUBSET)
+
+    def _run(self, eps: list[float], method: str, limits: dict[str, int]) -> None:
+        result = self.budget.simulate(self.code, self.decoder, eps, method, **limits) if eps else ()
+        for row in result or ():
+            found = self.found.setdefault(row["eps"], Measurement())
+            if method == "subset":
+                found.rare = row
+            elif row["frames"] > (found.counted["frames"] if found.counted else 0):
+                found.counted = row
