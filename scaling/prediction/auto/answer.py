@@ -26,6 +26,8 @@ UPPER_BOUND = "upper-bound"
 _FLOOR_ERROR = 1.3
 _FAR_BELOW_THE_FLOOR = 8  # decades: no law has been seen to miss by half as many
 _FEWEST_RUNS = 3
+_FLOORS = tuple(name for name in RATES if "floor" in name)
+_TOTALS = tuple(name for name in RATES if "total" in name)
 _ENDS = ("", "_low", "_high")
 
 
@@ -43,7 +45,7 @@ def law_curve(request: Request) -> Curve:
         except ConvergenceError:
             pass
     columns = {name: np.full(request.eps.size, math.nan) for name in (*RATES, *PARAMETERS)}
-    for name, floor in zip(RATES[3:9], _floors(request.code, request.eps), strict=True):
+    for name, floor in zip(_FLOORS, _floors(request.code, request.eps), strict=True):
         columns[name] = floor
     return Curve(columns | {"flags": np.full(request.eps.size, "no-law", dtype=object)}, {}, "")
 
@@ -103,14 +105,14 @@ def with_measurements(
         found = bench.found.get(float(eps[row]), Measurement())
         cells = _from_subset(found.rare, floor) or _from_counts(found.counted, request, floor)
         cells = cells or _nothing(floor)
-        flags = ["floor"] * bool(columns["floor_fer"][row] > cells["fer"]) + cells.pop("flags")
+        cells |= zip(_FLOORS, floor, strict=True)
+        flags = ["floor"] * bool(floor[0] > cells["fer"]) + cells.pop("flags")
         for name, cell in (cells | {"flags": ";".join(flags)}).items():
             columns[name][row] = cell
     _tighten_bounds(columns, eps, rows)
     with np.errstate(divide="ignore"):
         for name, logs in curve.logs.items():
-            if "floor" not in name:
-                logs[rows] = np.log10(columns[name][rows])
+            logs[rows] = np.log10(columns[name][rows])
     return curve
 
 
@@ -157,7 +159,7 @@ def _either(a: float, b: float) -> float:
 
 
 def _nothing(floor: Any) -> Row:
-    cells: Row = dict.fromkeys((*KINDS, *RATES[9:], *INTERVALS), 1.0)
+    cells: Row = dict.fromkeys((*KINDS, *_TOTALS, *INTERVALS), 1.0)
     return cells | {f"total_{kind}_low": 0.0 for kind in KINDS} | {"flags": [UPPER_BOUND]}
 
 

@@ -31,12 +31,15 @@ class Budget:
     def __init__(
         self, max_seconds: float | None, seed: int | None, workers: int | None, progress: bool
     ) -> None:
-        from numeric.streams import chosen_seed
         from scaling.simulation.workers import MAX_WORKERS
 
         seconds = DEFAULT_SECONDS if max_seconds is None else max_seconds
         self._until = arguments.positive("max_seconds", seconds)
-        self.seed = chosen_seed(0 if seed is None else seed)
+        self.seed = 0
+        if seed is not None:
+            from numeric.streams import chosen_seed  # loads numba, which a law's rows do not need
+
+            self.seed = chosen_seed(seed)
         if workers is not None:
             workers = arguments.integer("workers", workers, 1, MAX_WORKERS)
         self._workers, self._progress = workers, progress
@@ -54,7 +57,7 @@ class Budget:
         return 0.0 if self.interrupted or left < _NO_TIME else left
 
     def spend(self, work: Callable[[], T]) -> T:
-        """Do the whole work. Ctrl-C ends the measuring, and raises `Interrupted` with the result."""
+        """Do the whole work. Ctrl-C ends the measuring, and `Interrupted` has the result."""
         from scaling.simulation.outcome import Interrupted
 
         try:
@@ -67,7 +70,7 @@ class Budget:
         return result
 
     def each(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
-        """Give the jobs equal turns, and call those that were cut short again while time is left."""
+        """Give the jobs equal turns, and more turns to those cut short while time is left."""
         results: dict[int, T] = {}
         waiting, until, earlier = list(range(len(jobs))), self._until, self.cut_short
         while waiting and (self.left or not results):
