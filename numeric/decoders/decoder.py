@@ -85,6 +85,11 @@ class Decoder:
         values = self.window, self.iterations, self.first_iterations, shape
         return dict(zip(DECODER_COLUMNS, values, strict=True))
 
+    def keywords(self) -> dict[str, Any]:
+        """The arguments that name this decoder to `predict` and `simulate`."""
+        keywords = self.columns()
+        return {"window": keywords.pop("W"), **keywords}
+
 
 FULL_BP = Decoder()
 

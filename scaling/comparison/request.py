@@ -1,65 +1,30 @@
 """`compare`: simulated points from a file, beside what each model predicts for them."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from numeric import arguments
-from numeric.codes.ensemble import Ensemble, check_code
+from numeric.codes.code import Code, CoupledCode, check_code
+from scaling.comparison.outcome import Comparison, table_of
 from scaling.comparison.readers.points import SimulatedPoints, read_points
 from scaling.output.plot_file import PlotPath, plot_to
-from scaling.output.result import Result, with_settings
-from scaling.output.settings import SETTINGS
-from scaling.prediction.models import MODELS, models_covering
-from scaling.prediction.outcome import KINDS, Prediction
+from scaling.prediction.auto.budget import Budget, in_turns, with_budget
+from scaling.prediction.models import MODELS, any_measures, models_covering
+from scaling.prediction.outcome import Prediction
 from scaling.prediction.request import predict
 
 _CURVE_POINTS = 200
+_CURVE_POINTS_WITH_A_LIMIT = 41
 _CURVE_MARGIN = 0.002
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Result):
-    """One row for each point and model. Every column is an attribute too, such as `.ratio`.
-
-    `ratio` is the predicted over the simulated FER, and NaN where no error was seen. `counted`
-    says which predicted column that is: `total_fer`, `raw_total_fer`, or the `waterfall` alone.
-    """
-
-    points: tuple[SimulatedPoints, ...]
-    curves: tuple[tuple[Prediction, str], ...]
-    """Each model across the range of the points, for plots, with the prefix of its columns."""
-    _columns: Mapping[str, NDArray[Any]] = field(repr=False)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in self._columns:
-            raise AttributeError(f"'Comparison' object has no attribute {name!r}")
-        return self._columns[name]
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._columns]
-
-    def __repr__(self) -> str:
-        return str(self)
-
-    def columns(self) -> dict[str, Any]:
-        return dict(self._columns)
-
-    def headline(self) -> tuple[str, ...]:
-        predicted = dict.fromkeys(f"{points.prefix}fer" for points in self.points)
-        simulated = ["simulated_fer"]
-        if np.isfinite(self.simulated_fer_high).any():
-            simulated += ["simulated_fer_low", "simulated_fer_high"]
-        return (*SETTINGS, "eps", "model", *simulated, *predicted, "ratio", "flags")
 
 
 def compare(
     file: str | os.PathLike[str],
-    code: Ensemble | None = None,
+    code: Code | None = None,
     *,
     window: int | None = None,
     iterations: int | None = None,
@@ -68,36 +33,60 @@ def compare(
     columns: str | None = None,
     raw: bool = False,
     model: str | Sequence[str] | None = None,
+    max_seconds: float | Budget | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
     plot: PlotPath = None,
     progress: bool = False,
 ) -> Comparison:
-    """Read simulated points from `file`, and predict each with every model that covers it.
+    """Read simulated points from a file, and predict each with every model that covers it.
 
-    `code` and `window` say what was simulated. Files that scldpc wrote say so themselves, and
-    there the two pick among the rows. `columns` names the columns of an ambiguous file, in order
-    ("eps,-,fer") or by name ("eps=x,fer=3"). `raw` counts size-2 stopping sets as errors.
+    The code and the decoder's arguments say what was simulated. Files that scldpc wrote say so
+    themselves, and there the arguments pick among the rows.
+
+    Args:
+        file: A table, JSON, AFF3CT's output or a resume file.
+        code: An `Ensemble`, a `Protograph` or a `Matrix`. Rows about a matrix have no law of their
+            own, and are set beside that of the ensemble or protograph given here.
+        window: The check positions that a window decoder saw.
+        iterations: Its limit on flooding iterations: in all, or for each slide of a window.
+        first_iterations: The limit in the first window.
+        window_shape: "extended" or "square".
+        columns: Those of an ambiguous file, in order ("eps,-,fer") or by name ("eps=x,fer=3").
+        raw: Count size-2 stopping sets as errors too.
+        model: A name or a list of names. By default, each law that covers the rows.
+        max_seconds: The time that "auto" may spend measuring; 30 by default.
+        seed: The seed of its measurements; 0 by default.
+        workers: The threads that it measures on; by default one for each core.
+        plot: Also draw the points and the laws to this .png, .pdf or .svg file.
+        progress: Show progress on standard error while a code is solved or measured.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> from scaling import Ensemble
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     file = pathlib.Path(folder, "points.csv")
+        ...     _ = file.write_text("eps,frames,frame errors\\n0.47,20000,1190")
+        ...     compare(file, Ensemble(4, 8, 50, 1000), model="paper").ratio.round(2)
+        array([0.94])
     """
     finish = plot_to(plot)
     if code is not None:
         check_code(code)
+    if isinstance(code, CoupledCode):
         code.block_length()
-    if window is not None:
-        window = arguments.integer("window", window, 1)
-    if (iterations, first_iterations, window_shape) != (None, None, None):
-        raise ValueError("compare takes only unlimited iterations and extended windows")
-    asked = None if model is None else _model_names(model)
-    groups = read_points(file, code, window, columns, raw)
+    asked = [] if model is None else _model_names(model)
+    limits = {"iterations": iterations, "first_iterations": first_iterations}
+    groups = read_points(file, code, window, columns, raw, window_shape=window_shape, **limits)
+    cases = [(points, name) for points in groups for name in _models_for(points, asked)]
 
-    blocks, curves = [], []
-    for points in groups:
-        eps = points.values["eps"]
-        span = np.linspace(eps[0] - _CURVE_MARGIN, eps[-1] + _CURVE_MARGIN, _CURVE_POINTS)
-        for name in asked or [model.name for model in models_covering(points.code, points.decoder)]:
-            options: dict[str, Any] = {"window": points.window, "model": name, "progress": progress}
-            blocks.append(_rows(points, predict(points.code, eps, **options)))
-            curves.append((predict(points.code, span.clip(0, 1), **options), points.prefix))
-    joined = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
-    return finish(Comparison(tuple(groups), tuple(curves), joined))
+    def work(budget: Budget | None) -> Comparison:
+        jobs = [partial(_law, *case, progress, max_seconds=budget) for case in cases]
+        pairs = list(zip((points for points, _ in cases), in_turns(jobs, budget), strict=True))
+        curves = [(_curve(points, law), points.prefix) for points, law in pairs if law is not None]
+        return Comparison(tuple(groups), tuple(curves), table_of(pairs))
+
+    return finish(with_budget(work, any_measures(asked), max_seconds, seed, workers, progress))
 
 
 def _model_names(model: object) -> list[str]:
@@ -107,16 +96,33 @@ def _model_names(model: object) -> list[str]:
     return list(dict.fromkeys(arguments.choice("model", name, MODELS) for name in names))
 
 
-def _rows(points: SimulatedPoints, law: Prediction) -> dict[str, NDArray[Any]]:
-    values, prefix = points.values, points.prefix
-    rows: dict[str, Any] = {"eps": values["eps"], "model": law.model, "counted": points.counted}
-    logs = {}
-    for kind in KINDS:
-        simulated = values[kind]
-        rows |= {f"simulated_{kind}{end}": values[kind + end] for end in ("", "_low", "_high")}
-        for name in (kind, f"floor_{kind}", f"total_{kind}", f"raw_total_{kind}"):
-            rows[name], logs[f"log10_{name}"] = getattr(law, name), getattr(law, f"log10_{name}")
-        ratio = getattr(law, prefix + kind) / np.where(simulated > 0, simulated, np.nan)
-        rows["ratio" if kind == "fer" else f"{kind}_ratio"] = ratio
-    rows = with_settings(rows | {"flags": law.flags, **logs}, points.code, points.decoder)
-    return {name: np.broadcast_to(column, values["eps"].shape) for name, column in rows.items()}
+def _models_for(points: SimulatedPoints, asked: list[str]) -> Sequence[str | None]:
+    """None stands for no law: the points are then listed alone."""
+    if asked and points.code is not None:
+        return asked
+    if not isinstance(points.code, CoupledCode):
+        return [None]
+    return [model.name for model in models_covering(points.code, points.decoder)] or [None]
+
+
+def _law(
+    points: SimulatedPoints, model: str | None, progress: bool, **options: Any
+) -> Prediction | None:
+    if model is None or points.code is None:
+        return None
+    keywords = points.decoder.keywords() | options
+    return predict(points.code, points.values["eps"], model=model, progress=progress, **keywords)
+
+
+def _curve(points: SimulatedPoints, law: Prediction) -> Callable[[], Prediction]:
+    """Made only for a plot. A model that measures is drawn through the points that it has."""
+    if law.source is not None:
+        return partial(_itself, law)
+    eps = points.values["eps"]
+    size = _CURVE_POINTS_WITH_A_LIMIT if points.decoder.limited else _CURVE_POINTS
+    span = np.linspace(eps[0] - _CURVE_MARGIN, eps[-1] + _CURVE_MARGIN, size).clip(0, 1)
+    return partial(predict, law.code, span, model=law.model, **points.decoder.keywords())
+
+
+def _itself(law: Prediction) -> Prediction:
+    return law

@@ -1,1 +1,1 @@
-"""Chooses N and W for a latency budget or a target error rate."""
+"""Chooses N, W, the iterations and the doping period, for a budget or a target error rate."""

@@ -1,177 +1,144 @@
-"""`design`: ranks the choices of N and W."""
-
-import math
-from dataclasses import replace
-from typing import Any
-
-import numpy as np
+"""`design`: finds the best choice for each window size, and ranks them."""
 
 from numeric import arguments
 from numeric.codes.code import CoupledCode, coupled
 from numeric.decoders.decoder import Decoder
-from numeric.evolution.thresholds import long_chain_threshold, uncoupled_threshold
-from scaling.designing.choice import Choice, Window
+from scaling.designing.checking import checked
+from scaling.designing.choice import Choice
 from scaling.designing.outcome import Design
-from scaling.erasure_rates import float_eps
+from scaling.designing.question import Goals, Windows, checked_goals, smallest_code
+from scaling.erasure_rates import ErasureRates
 from scaling.output.flags import MEANINGS
 from scaling.output.plot_file import PlotPath, plot_to
-from scaling.prediction.outcome import KINDS
+from scaling.prediction.auto.budget import Budget, with_budget
 from scaling.prediction.request import checked_request
-from scaling.prediction.target import Target, read_target
-
-MAX_LATENCY = 10**18
-_SAMPLED_SIZES = 5
-_FIRST_GUESS = 1000
-_TARGETS = tuple(f"{group}{kind}" for group in ("", "total_", "raw_total_") for kind in KINDS)
+from scaling.prediction.target import TargetLike
 
 
 def design(
     code: CoupledCode,
     *,
     latency: int | None = None,
-    eps: Any = None,
-    target: Any = None,
+    eps: ErasureRates | None = None,
+    target: TargetLike | None = None,
     model: str = "refined",
     by: str | None = None,
+    work: int | None = None,
+    minimise: str | None = None,
+    maximise: str | None = None,
+    iterations: int | None = None,
+    first_iterations: int | None = None,
+    window_shape: str | None = None,
+    max_seconds: float | Budget | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
     plot: PlotPath = None,
+    progress: bool = False,
 ) -> Design:
-    """Rank choices of N and W for a terminated chain, one for each W. The code's N is ignored.
+    """Rank choices of N and W, one for each W, with the best first.
 
-    Give two of `latency`, the budget for N(W + dv − 1) in bits, `eps` and `target`, such as
-    "ber=1e-9", and the third is optimised. With a budget and ε the rank is by total FER, or `by`
-    "ber" or "bler". A target counts the floor too. When no choice within the model's reach meets
-    it, ValueError says why.
+    Give two of `latency`, `eps` and `target`, and the third is optimised; or all three, and
+    `minimise` or `maximise`. When no choice within the model's reach will do, ValueError says why.
 
-    >>> choices = design(Ensemble(5, 10, 50), latency=28000, eps=0.47, model="paper")
-    >>> int(choices.N[0]), int(choices.W[0])
-    (2000, 10)
+    Args:
+        code: An `Ensemble` or a `Protograph`. Its N is ignored.
+        latency: The most sent bits that the decoder may wait for: those of W + w positions, or of
+            W positions for a square window.
+        eps: The erasure probability, a single number.
+        target: A rate to meet, such as "ber=1e-9". It counts the floor too.
+        model: "refined", "paper", or "auto", which measures the leading choices that the refined
+            law cannot vouch for.
+        by: The total rate to rank by when there is no target: "fer" (the default), "ber" or "bler".
+        work: The most updates for each bit, W times the iterations. The iterations are then chosen.
+        minimise: "iterations", for the fewest in each slide that meet the target.
+        maximise: "period", for the longest period of the code's doping that meets the target.
+        iterations: A fixed limit on the iterations in each slide. None is no limit.
+        first_iterations: The limit in the first window; by default that of the other slides.
+        window_shape: "extended", the default, or "square".
+        max_seconds: The time that "auto" may spend measuring; 30 by default.
+        seed: The seed of its measurements; 0 by default.
+        workers: The threads that it measures on; by default one for each core.
+        plot: Also draw the choices to this .png, .pdf or .svg file.
+        progress: Show progress on standard error while a code is solved or measured.
+
+    Examples:
+        >>> from scaling import Ensemble
+        >>> choices = design(Ensemble(5, 10, 50), latency=28000, eps=0.47, model="paper")
+        >>> int(choices.N[0]), int(choices.W[0])
+        (2000, 10)
     """
-    code = coupled(code)
-    arguments.choice("termination", code.termination, ("terminated",))
-    code = code.changed(N=None)
-    request = checked_request(code.changed(N=code.block_step), Decoder(window=1), model)
-    given = [
-        n for n, x in (("latency", latency), ("eps", eps), ("target", target)) if x is not None
-    ]
-    if len(given) < 2:
-        found = f"only {given[0]}" if given else "none"
-        raise ValueError(f"two of latency, eps and target must be given, got {found}")
-    goal = None if target is None else _total(read_target(target, _TARGETS))
-    kind = _kind(by, goal)
-    finish = plot_to(plot, kind)
-    column = goal.column if goal else f"total_{kind}"
-    point = None if eps is None else _one_eps(code, eps)
-    windows = [
-        Window(request, W)
-        for W in _window_sizes(code, searching=len(given) == 2 and goal is not None)
-    ]
+    code = coupled(code).changed(N=None)
+    goals = checked_goals(latency, eps, target, by, work, minimise, maximise)
+    finish = plot_to(plot, goals.kind)
+    if iterations is not None:
+        iterations = arguments.integer("iterations", iterations, 1)
+        if minimise is not None:
+            raise ValueError(f"iterations must not be given to minimise them, got {iterations}")
+    # One decoder of the kind that will be tried, to learn whether the model has a law for it.
+    limit = iterations or (None if work is None and minimise is None else 1)
+    sample = Decoder.checked(code, 1, limit, first_iterations, window_shape)
+    request = checked_request(smallest_code(code, goals), sample, model, progress=progress)
+    windows = Windows(request, goals, iterations, first_iterations, window_shape)
+    measures = request.model.law is not None
 
-    if latency is None:
-        assert goal is not None and point is not None
-        objective, choices = "latency", _least_latencies(windows, point, goal)
-    else:
-        latency = arguments.integer(
-            "latency", latency, code.block_step * windows[0].span, MAX_LATENCY
-        )
-        sized = [(window, N) for window in windows if (N := window.largest_n(latency))]
-        if point is None:
-            assert goal is not None
-            objective, choices = "eps", _highest_eps(sized, goal)
-        else:
-            objective, choices = column, [window.at(N, point) for window, N in sized]
+    def rank(budget: Budget | None) -> Design:
+        choices = _best_of_each_size(windows)
+        if budget is not None and measures:
+            choices = checked(choices, windows, budget)
+        if goals.searching:
+            choices = [choice for choice in choices if not goals.missed_by(choice)] or choices
+        ranked = sorted(choices, key=lambda choice: _place(choice, goals))
+        _require_a_winner(ranked, goals, measures)
+        return Design.of(code, request.model.name, goals.objective, goals.kind, ranked)
 
-    ranked = sorted(choices, key=lambda choice: _rank(choice, objective, column))
-    _require_a_winner(ranked[0], column, goal)
-    if latency is None and goal is not None:
-        ranked = [choice for choice in ranked if choice.log10(column) <= goal.log10]
-    return finish(Design.of(code, model, objective, kind, ranked))
+    return finish(with_budget(rank, measures, max_seconds, seed, workers, progress))
 
 
-def _window_sizes(code: CoupledCode, searching: bool) -> list[int]:
-    """From dv, the least that holds all of a bit's checks, up to the whole chain.
-
-    A wave fits in about 3·dv positions, and a wider window only costs latency. So wide ones are
-    sampled, and sooner when each takes a search.
-    """
-    whole, dense = code.check_positions, 4 * (code.memory + 1) + (8 if searching else 64)
-    sizes = set(range(code.memory + 1, min(whole, dense) + 1))
-    if whole > dense:
-        sizes |= {round(W) for W in np.geomspace(dense, whole, _SAMPLED_SIZES)}
-    return sorted(sizes)
-
-
-def _total(target: Target) -> Target:
-    return replace(target, column=f"total_{target.column}") if target.column in KINDS else target
+def _best_of_each_size(windows: Windows) -> list[Choice]:
+    """The first sizes, and then more around the best, until its neighbours have been tried."""
+    goals, near = windows.goals, None
+    choices: dict[int, Choice] = {}
+    sizes = windows.first_sizes()
+    while sizes:
+        for W in reversed(sizes):
+            choices[W] = goals.best_for(windows.of(W), near)
+            near = near if goals.missed_by(choices[W]) else choices[W]
+        best, tried = min(choices.values(), key=lambda c: _place(c, goals)), sorted(choices)
+        at = tried.index(best.W)
+        sizes = sorted({(W + best.W) // 2 for W in tried[max(at - 1, 0) : at + 2]} - {*tried})
+    return [choices[W] for W in sorted(choices)]
 
 
-def _kind(by: str | None, goal: Target | None) -> str:
-    kind = None if by is None else arguments.choice("by", by, KINDS)
-    if goal is None:
-        return kind or "fer"
-    targeted = goal.column.rpartition("_")[2]
-    if kind not in (None, targeted):
-        raise ValueError(f"by must be the rate that the target names, {targeted}, got {by!r}")
-    return targeted
+def _place(choice: Choice, goals: Goals) -> tuple[float, ...]:
+    merit = goals.merit(choice)
+    return merit[0] == 2, bool(choice.doubts), *merit
 
 
-def _one_eps(code: CoupledCode, eps: Any) -> float:
-    values = float_eps(eps)
-    if values.size != 1:
-        raise ValueError(f"eps must be a single number for design, got {values.size} values")
-    value = float(values.item())
-    low, high = uncoupled_threshold(*code.degrees), long_chain_threshold(*code.degrees)
-    if value >= high:
+def _require_a_winner(ranked: list[Choice], goals: Goals, measures: bool) -> None:
+    best, target = ranked[0], goals.target
+    if not measures and all("above-threshold" in choice.doubts for choice in ranked):
+        threshold = max(choice.cell("threshold") for choice in ranked)
         raise ValueError(
-            f"eps must be below the threshold {high:.6f}, or no N and W decode, got {value}"
+            f"eps must be below the threshold {threshold:.6f}, or no N and W decode, got {best.eps}"
         )
-    if value <= low:
+    shown = ("N", "W", "iterations", "doping_period")
+    where = ", ".join(f"{name} = {x}" for name in shown if (x := best.settings()[name]))
+    where += f" at eps = {best.eps}"
+    # A model that measures gives what it has, with its flags, unless that misses the target.
+    if best.doubts and (not measures or goals.missed_by(best)):
+        reasons = "; ".join(f"{flag}: {MEANINGS.get(flag, flag)}" for flag in sorted(best.doubts))
+        wanted = f"meets the target {target.text}" if target else "fits the latency"
+        advice = "" if measures else "; model auto measures such choices"
         raise ValueError(
-            f"eps must be above the uncoupled threshold {low:.6f}, or no wave forms and no law "
-            f"ranks N and W, got {value}"
+            f"no choice within the model's reach {wanted}: the best, {where}, is flagged "
+            f"{reasons}{advice}"
         )
-    return value
-
-
-def _least_latencies(windows: list[Window], eps: float, goal: Target) -> list[Choice]:
-    choices, guess = [], _FIRST_GUESS
-    for window in reversed(windows):
-        choices.append(window.least_n(eps, goal, guess))
-        if choices[-1].log10(goal.column) <= goal.log10:
-            guess = choices[-1].N
-    met = [choice for choice in choices if choice.log10(goal.column) <= goal.log10]
-    return met or choices
-
-
-def _highest_eps(sized: list[tuple[Window, int]], goal: Target) -> list[Choice]:
-    choices = [choice for window, N in sized if (choice := window.highest_eps(N, goal))]
-    if any(not choice.doubts for choice in choices):
-        return choices
-    # None meets the target: their rates at the lowest ε that has a law show why.
-    code = sized[0][0].request.code
-    low, high = uncoupled_threshold(*code.degrees), long_chain_threshold(*code.degrees)
-    return [window.at(N, round(low + (high - low) / 4, 6)) for window, N in sized]
-
-
-def _rank(choice: Choice, objective: str, column: str) -> tuple[Any, ...]:
-    rate = choice.log10(column)
-    score = {"eps": -choice.eps, "latency": choice.latency}.get(objective, rate)
-    if math.isnan(rate):
-        return (2, 0, 0, choice.W)
-    return (bool(choice.doubts), score, rate, choice.W)
-
-
-def _require_a_winner(best: Choice, column: str, goal: Target | None) -> None:
-    where = f"N = {best.N}, W = {best.W} at eps = {best.eps}"
-    if best.doubts:
-        reasons = "; ".join(f"{flag}: {MEANINGS[flag]}" for flag in sorted(best.doubts))
-        wanted = f"meets the target {goal.text}" if goal else "fits the latency"
+    if target and not best.meets(target):
+        floor = best.log10(goals.column.replace("total", "floor"))
+        cause = "the error floor" if floor > target.log10 else "the waterfall"
+        cure = "a larger latency" if goals.latency else "a lower eps"
+        cure += " or more iterations" * best.request.decoder.limited
         raise ValueError(
-            f"no choice within the model's reach {wanted}: the best, {where}, is flagged {reasons}"
-        )
-    if goal and not best.log10(column) <= goal.log10:
-        floor = best.log10(column.replace("total", "floor"))
-        cause = "the error floor" if floor > goal.log10 else "the waterfall"
-        raise ValueError(
-            f"no choice meets the target {goal.text}, because {cause} is above it: the best, "
-            f"{where}, has {column} = {best.cell(column):.3g}; a larger latency would lower it"
+            f"no choice meets the target {target.text}, because {cause} is above it: the best, "
+            f"{where}, has {goals.column} = {best.cell(goals.column):.3g}; {cure} would lower it"
         )

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from numeric import arguments
-from numeric.codes.code import CoupledCode, coupled
+from numeric.codes.code import Code, CoupledCode, check_code, coupled
 from numeric.decoders.decoder import Decoder, checked_decoders
 from scaling.erasure_rates import ErasureRates, Number, exact_eps, exact_number, float_eps
 from scaling.output.plot_file import PlotPath, plot_to
@@ -17,7 +17,7 @@ from scaling.prediction.auto.answer import answer
 from scaling.prediction.auto.budget import Budget, in_turns, with_budget
 from scaling.prediction.auto.target import answer_target
 from scaling.prediction.curve import Curve, in_digits, in_floats, joined
-from scaling.prediction.models import model_for
+from scaling.prediction.models import any_measures, model_for
 from scaling.prediction.models.contract import PARAMETERS, Request
 from scaling.prediction.outcome import Prediction
 from scaling.prediction.target import Target, TargetLike, read_target, solve_target
@@ -29,7 +29,7 @@ _OVERRIDE_RANGE = (Fraction(1, 10**12), Fraction(10**12))
 
 
 def predict(
-    code: CoupledCode,
+    code: Code,
     eps: ErasureRates | None = None,
     *,
     window: int | None = None,
@@ -56,7 +56,7 @@ def predict(
     """Predict the frame, bit and block error rates at each ε. Read `flags` before trusting one.
 
     Args:
-        code: An `Ensemble` or a `Protograph`, with its N.
+        code: An `Ensemble` or a `Protograph`, with its N. "auto" also takes a `Matrix`.
         eps: The erasure probability: a number, an array, or text such as "0.45:0.005:0.48".
         window: The check positions that a window decoder sees. None is full BP.
         iterations: The limit on flooding iterations: in all, or for each slide of a window. A
@@ -91,7 +91,8 @@ def predict(
         5.9437473068530048997e-64 deep;floor
     """
     finish = plot_to(plot)
-    code = coupled(code)
+    check_code(code)
+    code = cast(CoupledCode, code) if any_measures([model]) else coupled(code)
     typed = dict(zip(PARAMETERS, (threshold, gamma, nu, theta, alpha, beta, speed), strict=True))
     overrides = {name: _override(name, x) for name, x in typed.items() if x is not None}
     decoders = checked_decoders(code, window, iterations, first_iterations, window_shape)
@@ -141,7 +142,8 @@ def checked_request(
     progress: bool = False,
 ) -> Request:
     """Refuse every combination that has no law, and return a request that lacks only its ε."""
-    code.block_length()
+    if isinstance(code, CoupledCode):
+        code.block_length()
     arguments.choice("termination", code.termination, ("terminated", "unterminated"))
     chosen, overrides = model_for(model, code, decoder), overrides or {}
     if noise is not None:

@@ -1,13 +1,16 @@
 """`scldpc compare`."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
 import scaling
 from scaling.cli import options as o
+from scaling.cli.arguments import words
 from scaling.cli.cases import CodeOptions, DecoderOptions, cases
+from scaling.cli.measuring import MeasuringOptions
 from scaling.cli.options import Text, option
 from scaling.cli.output import output_to
 
@@ -18,7 +21,7 @@ Columns = Annotated[
 ]
 Raw = Annotated[bool, typer.Option("--raw", help="Count size-2 stopping sets as errors too.")]
 ComparedModels = Annotated[
-    Text, option("--model", shape="LIST", help="Default: each model that covers the case.")
+    Text, option("--model", shape="LIST", help="Default: each law that covers the case; or auto.")
 ]
 
 
@@ -26,6 +29,7 @@ def compare(
     file: File,
     codes: CodeOptions,
     decoders: DecoderOptions,
+    measuring: MeasuringOptions,
     columns: Columns = None,
     raw: Raw = False,
     model: ComparedModels = None,
@@ -35,7 +39,7 @@ def compare(
 ) -> None:
     """Set simulated points from a file beside each model.
 
-    Files written by scldpc carry their code. For others, give --dv, --dc, -L and -N.
+    Files written by scldpc name their code and decoder. For others, give their options.
     """
     show = output_to(format, plot, plot_rate)
     wanted: Sequence[tuple[Any, dict[str, Any]]]
@@ -44,4 +48,5 @@ def compare(
     else:
         wanted = cases(codes, decoders)
     given: dict[str, Any] = {"columns": columns, "raw": raw, "model": model, "progress": True}
-    show([scaling.compare(file, code, **decoder, **given) for code, decoder in wanted])
+    calls = [partial(scaling.compare, file, code, **decoder, **given) for code, decoder in wanted]
+    measuring.run(calls, [] if model is None else words(model), show)

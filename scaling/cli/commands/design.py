@@ -1,38 +1,63 @@
 """`scldpc design`."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import scaling
 from scaling.cli import options as o
 from scaling.cli.arguments import integers
-from scaling.cli.cases import CodeOptions
+from scaling.cli.cases import CodeOptions, DecoderOptions
 from scaling.cli.groups import Without
+from scaling.cli.measuring import MeasuringOptions
 from scaling.cli.options import Text, option
 from scaling.cli.output import output_to
 
 Latency = Annotated[
-    Text, option("--latency", shape="BITS", help="The most that N(W + dv - 1) may be.")
+    Text, option("--latency", shape="BITS", help="The most sent bits that the decoder waits for.")
 ]
 OneEps = Annotated[Text, option("--eps", shape="X", help="The channel's erasure rate.")]
-DesignModel = Annotated[str, option("--model", shape="WORD", help="refined (default) or paper.")]
+DesignModel = Annotated[
+    str, option("--model", shape="WORD", help="refined (default), paper or auto.")
+]
 By = Annotated[Text, option("--by", shape="WORD", help="Rank by fer (default), ber or bler.")]
+Work = Annotated[
+    Text, option("--work", shape="INT", help="The most updates for each bit: W times iterations.")
+]
+Minimise = Annotated[
+    Text, option("--minimise", shape="WORD", help="iterations: the fewest that meet --target.")
+]
+Maximise = Annotated[
+    Text, option("--maximise", shape="WORD", help="period: the longest that meets --target.")
+]
 
 
 def design(
-    codes: Annotated[CodeOptions, Without("N", "lifting", "termination")],
+    codes: Annotated[CodeOptions, Without("N", "lifting", "matrix")],
+    decoders: Annotated[DecoderOptions, Without("window")],
+    measuring: MeasuringOptions,
     latency: Latency = None,
     eps: OneEps = None,
     target: o.Target = None,
     by: By = None,
+    work: Work = None,
+    minimise: Minimise = None,
+    maximise: Maximise = None,
     model: DesignModel = "refined",
     format: o.Format = "table",
     plot: o.Plot = None,
 ) -> None:
-    """Choose N and W for a latency budget or a target error rate.
+    """Choose N and W, and iterations or a doping period, for a budget or a target error rate.
 
-    Give two of --latency, --eps and --target, and it optimises the third. The best row is first.
+    Give two of --latency, --eps and --target, and it optimises the third; or all three, with
+    --minimise or --maximise. The best row is first.
     """
     show = output_to(format, plot)
-    given: dict[str, Any] = {"eps": eps, "target": target, "model": model}
-    given |= integers(latency=latency) | ({} if by is None else {"by": by})
-    show([scaling.design(code, **given) for code in codes.read()])
+    given: dict[str, Any] = {"eps": eps, "target": target, "model": model, "by": by}
+    given |= integers(latency=latency, work=work) | {"minimise": minimise, "maximise": maximise}
+    limits = [{k: v for k, v in decoder.items() if k != "window"} for decoder in decoders.read()]
+    calls = [
+        partial(scaling.design, code, progress=True, **limit, **given)
+        for code in codes.read()
+        for limit in limits
+    ]
+    measuring.run(calls, [model], show)

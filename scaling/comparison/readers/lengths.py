@@ -1,6 +1,6 @@
 """Decides what a column called `n` holds: bits per position, bits per frame, or frames."""
 
-from numeric.codes.ensemble import Ensemble
+from numeric.codes.code import Code
 from scaling.comparison.readers.columns import Places, option_for
 from scaling.comparison.readers.grid import Grid
 from scaling.comparison.readers.measurements import RowReader
@@ -8,7 +8,7 @@ from scaling.comparison.readers.names import EXPURGATED, folded
 from scaling.comparison.readers.remarks import Remarks
 
 
-def settle_n(grid: Grid, places: Places, code: Ensemble | None, remarks: Remarks) -> Places:
+def settle_n(grid: Grid, places: Places, code: Code | None, remarks: Remarks) -> Places:
     """Move the column `n` to `N` or `length`, or say which `--columns` would settle it."""
     if "n" not in places:
         return places
@@ -19,7 +19,8 @@ def settle_n(grid: Grid, places: Places, code: Ensemble | None, remarks: Remarks
     if any(folded(name) in EXPURGATED for name in header):  # Sokolovskii's simulator
         return others | {"length": index}
     lower_case = "L" in others and header[others["L"]] == "l"
-    says_code = {"dv", "dc", "L"} <= others.keys() | grid.settings.keys()
+    named = others.keys() | grid.settings.keys()
+    says_code = {"dv", "dc", "L"} <= named or bool({"protograph", "matrix"} & named)
     if says_code and (header[index] != "n" or lower_case):
         return others | {"N": index}
 
@@ -28,7 +29,7 @@ def settle_n(grid: Grid, places: Places, code: Ensemble | None, remarks: Remarks
         meanings["frames"] = "the number of frames"
     if code is not None:
         values = {RowReader(grid, places, row).count("n") for row in grid.rows}
-        wanted = {"N": code.block_length(), "length": code.L * code.block_length()}
+        wanted = {"N": code.N, "length": code.L * code.N} if code.N else {"length": code.sent_bits}
         fits = [quantity for quantity, value in wanted.items() if value in values]
         if header[index] != "n" and (len(fits) != 1 or fits == ["N"]):
             return others | {"N": index}

@@ -3,7 +3,10 @@
 import re
 import unicodedata
 
-SETTINGS = ("dv", "dc", "L", "N", "W", "termination", "method", "length", "seed")
+from numeric.codes.code import CODE_COLUMNS
+from numeric.decoders.decoder import DECODER_COLUMNS
+
+SETTINGS = (*CODE_COLUMNS, *DECODER_COLUMNS, "method", "length", "seed")
 
 _ALIASES = {
     "eps": "epsilon ε e p ep pe peras erasure erasures erasureprobability erasureprob erasurerate "
@@ -23,6 +26,7 @@ _ALIASES = {
     **{f"raw_{rate}": "" for rate in ("fer", "ber", "bler")},
     **dict.fromkeys(SETTINGS, ""),
     "W": "window windowsize",
+    "iterations": "maxiterations maxiter iterationlimit",
     "length": "framelength codelength codewordlength totallength",
 }
 QUANTITIES = tuple(_ALIASES)

@@ -11,6 +11,10 @@ _TITLE = re.compile(rf"((?:{_PAIR}\s*)++)(\(.*\))?")
 _CSV_HEADER = re.compile(r'"?dv"?[,;\t ]"?dc\b')
 _NAMES_OF_A_RUN = {"termination", "method", "model"}
 _NAMES_OF_A_CODE = {"dv", "protograph", "matrix"}
+_SILENT_WHEN_ABSENT = (
+    *("protograph", "punctured", "doping", "doping_period", "matrix"),
+    *("iterations", "first_iterations", "window_shape"),
+)
 _LONGEST_TITLE = 100_000
 
 
@@ -32,8 +36,17 @@ def find_grids(lines: list[str]) -> list[Grid]:
         first = start + 1 if settings else start if grids else 0
         if grids and not any(map(_has_digit, lines[first:end])):
             continue  # a run that printed no row
-        grids.append(_with_settings(find_grid(lines[first:end], first), settings))
+        body = _with_tabs(lines[first:end]) if settings else lines[first:end]
+        grids.append(_with_settings(find_grid(body, first), settings))
     return grids
+
+
+def _with_tabs(lines: list[str]) -> list[str]:
+    """A protograph or a file name has spaces of its own, but columns are two spaces apart."""
+    header = next((line for line in lines if line.strip()), "")
+    if "  " not in header or not {"protograph", "matrix"} & set(header.split()):
+        return lines
+    return [re.sub(" {2,}", "\t", line.strip()) for line in lines]
 
 
 def _has_digit(line: str) -> bool:
@@ -58,6 +71,8 @@ def _title(line: str) -> dict[str, str]:
         settings = dict(pair.partition("=")[::2] for pair in shlex.split(found[1]))
     except ValueError:
         return {}
+    if "method" in settings or "unlimited iterations" in (found[2] or ""):
+        settings = dict.fromkeys(_SILENT_WHEN_ABSENT, "") | settings
     if _NAMES_OF_A_RUN & settings.keys() or "full BP" in (found[2] or ""):
         return {"W": "", **settings}  # full BP has no window to print
     return settings if _NAMES_OF_A_CODE & settings.keys() and line[:1] not in "#%" else {}

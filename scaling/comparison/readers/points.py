@@ -3,31 +3,35 @@
 import io
 import itertools
 import os
+import re
 import warnings
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.codes.ensemble import TERMINATIONS, Ensemble
-from numeric.decoders.decoder import Decoder
+from numeric import arguments
+from numeric.codes.code import CODE_COLUMNS, Code
+from numeric.decoders.decoder import SHAPES, Decoder
 from scaling.comparison.readers import aff3ct, json_grid, text
-from scaling.comparison.readers.columns import place_columns
+from scaling.comparison.readers.columns import Places, place_columns
 from scaling.comparison.readers.grid import COMMENT, Grid, Row
 from scaling.comparison.readers.lengths import settle_n
 from scaling.comparison.readers.measurements import RowReader, measure
 from scaling.comparison.readers.own_tables import find_grids
 from scaling.comparison.readers.pooling import Run, pooled
 from scaling.comparison.readers.remarks import Remarks
+from scaling.comparison.readers.settings import Asked, Setting
 from scaling.output import number_formats
 from scaling.simulation.recorded import results_of
 from scaling.simulation.resume import Entry, entries_in, is_resume_file
 
-_CODE = ("dv", "dc", "L", "N")
 _LONGEST_LINE = 2**20
-_Runs = dict[tuple[Ensemble, int | None, str], list[Run]]
+_Runs = dict[tuple[Setting, str], list[Run]]
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,18 @@ class SimulatedPoints:
     (all) or `waterfall` (large stopping sets, which is what subset simulation sees).
     """
 
-    code: Ensemble
+    code: Code | None
     decoder: Decoder
+    matrix: tuple[tuple[str, Any], ...]
+    """The columns of the matrix that the rows are about, if `code` is not that matrix."""
     counted: str
     values: dict[str, NDArray[np.float64]]
+
+    def settings(self) -> dict[str, Any]:
+        """The columns that name the code and the decoder."""
+        code = dict.fromkeys(CODE_COLUMNS) if self.code is None else self.code.columns()
+        matrix = {name: value for name, value in self.matrix if value is not None}
+        return code | matrix | self.decoder.columns()
 
     @property
     def window(self) -> int | None:
@@ -55,36 +67,46 @@ class SimulatedPoints:
 
 def read_points(
     file: str | os.PathLike[str],
-    code: Ensemble | None = None,
+    code: Code | None = None,
     window: int | None = None,
     columns: str | None = None,
     raw: bool = False,
+    **limits: Any,
 ) -> list[SimulatedPoints]:
-    """Read a file. `code` and `window` describe its rows, or pick among those that say theirs."""
+    """Read a file. The code and decoder describe its rows, or pick among those that say theirs."""
     if not isinstance(file, str | os.PathLike):
         raise ValueError(f"file must be a file name, got {file!r}")
     if columns is not None and not isinstance(columns, str):
         raise ValueError(f"columns must be text such as 'eps,fer', got {columns!r}")
-    remarks = Remarks()
+    decoder = {"window": window, **limits}
+    for name, value in decoder.items():
+        if value is not None and name == "window_shape":
+            arguments.choice(name, value, SHAPES)
+        elif value is not None:
+            decoder[name] = arguments.integer(name, value, 1)
+    asked, remarks = Asked(code, decoder), Remarks()
     runs: _Runs = {}
     try:
         grids = _grids(file, remarks)
         for grid in grids:
-            for key, found in _runs(grid, columns, code, window, raw, remarks).items():
+            for key, found in _runs(grid, columns, asked, raw, remarks).items():
                 runs.setdefault(key, []).extend(found)
         if not runs:
             have = ", ".join(list(remarks.passed_over)[:5])
             raise ValueError(
-                f"must have a point of the given code and window; its rows have {have}"
+                f"must have a point of the given code and decoder; its rows have {have}"
             )
     except ValueError as error:
         raise ValueError(f"file {os.fspath(file)!r}: {error}") from None
     for place in (place for grid in grids for place in grid.footer):
         remarks.pass_over(place, "text after the table")
     groups = [
-        SimulatedPoints(own, Decoder(size), counted, _arrays(pooled(found, remarks)))
-        for (own, size, counted), found in runs.items()
+        SimulatedPoints(*setting, counted, _arrays(pooled(found, remarks)))
+        for (setting, counted), found in runs.items()
     ]
+    limit = re.search(r"_(\d+)it_", Path(file).name)  # as Sokolovskii's simulator names its files
+    if limit and not any(points.decoder.limited for points in groups):
+        remarks.say(f"its name speaks of a limit on iterations; give --iterations {limit[1]}")
     for sentence in remarks.sentences():
         warnings.warn(f"file {os.fspath(file)!r}: {sentence}", stacklevel=3)
     return groups
@@ -144,12 +166,12 @@ def _resume_grids(lines: Iterable[bytes], path: Path, remarks: Remarks) -> list[
 def _runs(
     grid: Grid,
     columns: str | None,
-    code: Ensemble | None,
-    window: int | None,
+    asked: Asked,
     raw: bool,
     remarks: Remarks,
 ) -> _Runs:
-    places = settle_n(grid, place_columns(grid, columns), code, remarks)
+    places = settle_n(grid, place_columns(grid, columns), asked.code, remarks)
+    places = _settle_iterations(grid, places, "iterations" in (columns or ""), remarks)
     header = grid.header or []
     if columns is None and "floor_fer" in header and "simulated_fer" not in header:
         remarks.say("holds predictions; its fer is taken as simulated")
@@ -158,7 +180,7 @@ def _runs(
         raise ValueError("has raw rates only, which count size-2 stopping sets; add --raw")
     runs: _Runs = {}
     for row in (RowReader(grid, places, row) for row in grid.rows):
-        setting, place = _setting(row, code, window), row.row.place
+        setting, place = asked.setting(row), row.row.place
         subset = row.text("method") == "subset"
         frames = None if row.is_blank("frames") else row.count("frames")
         if isinstance(setting, str):
@@ -171,7 +193,7 @@ def _runs(
             counted = "waterfall" if subset else "raw_total" if raw else "total"
             rates = measure(row, "raw_" if raw and has_raw else "", counted=not subset)
             run = Run(place, rates, frames, _identity(row, rates), bool(frames) and not subset)
-            runs.setdefault((*setting, counted), []).append(run)
+            runs.setdefault((setting, counted), []).append(run)
     return runs
 
 
@@ -190,36 +212,14 @@ def _arrays(points: list[dict[str, float]]) -> dict[str, NDArray[np.float64]]:
     return {name: np.array([point[name] for point in points]) for name in points[0]}
 
 
-def _setting(
-    row: RowReader, code: Ensemble | None, window: int | None
-) -> tuple[Ensemble, int | None] | str:
-    """The row's code and window, or else how they differ from those that were asked for."""
-    stated = {name: row.count(name) for name in _CODE if row.text(name) is not None}
-    if "N" not in stated and row.text("length") is not None:
-        length, L = row.count("length"), stated.get("L", code.L if code else 0)
-        if L and length % L:
-            return f"frames of {length} bits"
-        stated |= {"N": length // L} if L else {}
-    termination = (row.text("termination") or "").lower()
-    if termination not in ("", *TERMINATIONS):
-        raise row.refusal("termination", f"one of {', '.join(TERMINATIONS)}")
-    if code is None:
-        if len(stated) < len(_CODE):
-            raise ValueError("does not say which code it is about; give --dv, --dc, -L and -N")
-        try:
-            dv, dc, L, N = stated.values()
-            code = Ensemble(dv, dc, L, N, termination or "terminated")
-        except ValueError as error:
-            raise ValueError(f"{row.row.place}: {error}") from None
-    for name, value in stated.items():
-        if value != getattr(code, name):
-            return f"{name}={value}"
-    if termination and termination != code.termination:
-        return f"termination={termination}"
-
-    wanted, cell = code.effective_window(window), row.text("W")
-    if cell is None:
-        return code, wanted
-    full = row.is_blank("W") or cell.lower() in ("full", "inf", "0")
-    own = None if full else code.effective_window(row.count("W"))
-    return (code, own) if window is None or own == wanted else f"W={own or 'full'}"
+def _settle_iterations(grid: Grid, places: Places, named: bool, remarks: Remarks) -> Places:
+    """In others' files such a column is often the mean that was used. A limit serves several ε."""
+    ours = {"first_iterations", "method"} & {*places, *grid.settings}
+    if "iterations" not in places or named or ours:
+        return places
+    limits, eps = ([row.cells[places[name]] for row in grid.rows] for name in ("iterations", "eps"))
+    whole = all(re.fullmatch(r"\d*(\.0)?|inf|nan|-", cell.lower()) for cell in limits)
+    if whole and len(eps) > 1 and (len(set(eps)) == 1 or min(Counter(limits).values()) > 1):
+        return places
+    remarks.say("its iterations are not taken as a limit; give --iterations if there was one")
+    return {quantity: k for quantity, k in places.items() if quantity != "iterations"}

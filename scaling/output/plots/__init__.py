@@ -34,8 +34,18 @@ _PAINTERS: dict[str, Callable[[Axes, list[Any], str], None]] = {
 def plot(result: Any, ax: Axes | None = None, *, rate: str = "fer") -> Axes:
     """Draw a result, or a list of them, and return the Axes.
 
-    Without `ax` it makes a pyplot figure, which a notebook shows by itself. Further calls on the
-    same Axes add to it, and a code keeps its colour. `rate` is "fer", "ber" or "bler".
+    Args:
+        result: What `predict`, `simulate`, `compare`, `design`, `parameters` or a function of
+            trajectories returned, or a list of those that share their axes.
+        ax: The Axes to add to; a code keeps its colour from earlier calls. By default a new pyplot
+            figure, which a notebook shows by itself.
+        rate: "fer", "ber" or "bler".
+
+    Examples:
+        >>> from scaling import Ensemble, predict
+        >>> law = predict(Ensemble(4, 8, 50, 1000), "0.45:0.005:0.48")
+        >>> plot(law, Figure().add_subplot(), rate="ber").get_ylabel()
+        'bit error rate'
     """
     arguments.choice("rate", rate, ("fer", "ber", "bler"))
     results = list(result) if isinstance(result, list | tuple) else [result]

@@ -1,19 +1,20 @@
 """Draws laws as lines and simulations as points, with the floor and the threshold."""
 
 import warnings
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from derivations import scaled
 from derivations.floats import FLOATS
+from numeric.codes.code import CoupledCode
 from numeric.evolution.thresholds import long_chain_threshold
 from scaling.output.number_formats import listed
-from scaling.output.plots.series import Series, along_sweep
-from scaling.output.plots.sheet import FLOOR_STYLE, THRESHOLD_STYLE, Sheet, describe, sheet_of
-from scaling.output.result import with_settings
+from scaling.output.plots.series import Series, along_sweep, by_limit
+from scaling.output.plots.sheet import FLOOR_STYLE, THRESHOLD_STYLE, Band, Sheet, describe, sheet_of
 from scaling.solving.error_floor import floor_rates
 
 AXIS_LABELS = {
@@ -21,22 +22,21 @@ AXIS_LABELS = {
     "N": "bits per position N",
     "W": "window size W",
     "L": "chain length L",
+    "iterations": "iterations I",
+    "doping_period": "doping period",
     "fer": "frame error rate",
     "ber": "bit error rate",
     "bler": "block error rate",
 }
 LAW_NAMES = {"paper": "paper's law", "refined": "refined law", "olmos-urbanke": "Olmos–Urbanke law"}
+_ENDS = ("", "_low", "_high")
 MONTE_CARLO, RARE_EVENTS = "simulation", "rare-event simulation"
 
 
 def draw_results(ax: Axes, results: list[Any], rate: str) -> None:
     """Draw predictions, simulations and comparisons."""
-    series = [one for result in results for one in series_of(result)]
-    if all(type(result).__name__ == "Simulation" for result in results):
-        floors = (_floor_columns(result) for result in results)
-        series = [
-            replace(s, columns={**s.columns, **f}) for s, f in zip(series, floors, strict=True)
-        ]
+    alone = all(type(result).__name__ == "Simulation" for result in results)
+    series = [one for result in results for one in series_of(result, with_floor=alone)]
     if any(type(result).__name__ == "Comparison" for result in results):
         sheet_of(ax).about_points = True
     draw_rates(ax, along_sweep(series), rate)
@@ -44,25 +44,33 @@ def draw_results(ax: Axes, results: list[Any], rate: str) -> None:
 
 def _floor_columns(simulation: Any) -> dict[str, Any]:
     """With no law on the plot to bring the floor along, count the small stopping sets here."""
-    rates = floor_rates(simulation.code, np.asarray(simulation.eps), FLOATS)
+    if not isinstance(simulation.code, CoupledCode):
+        return {}
+    with np.errstate(all="ignore"):
+        rates = floor_rates(simulation.code, np.asarray(simulation.eps), FLOATS)
     kinds = zip(("fer", "ber", "bler"), rates, strict=False)
     return {f"floor_{kind}": scaled.plain(rate) for kind, rate in kinds}
 
 
-def series_of(result: Any) -> list[Series]:
+def series_of(result: Any, with_floor: bool = False) -> list[Series]:
     """The lines and sets of points in one result."""
     if type(result).__name__ == "Prediction":
-        return [Series(result.columns(), LAW_NAMES[result.model])]
+        # Only the total has an interval.
+        return _laws(result, "" if result.source is None else "total_")
     if type(result).__name__ == "Simulation":
-        return [Series(result.columns(), RARE_EVENTS if result.method == "subset" else MONTE_CARLO)]
-    series = []
-    for law, prefix in result.curves:
-        kind = LAW_NAMES[law.model] + " + floor" * bool(prefix)
-        series.append(Series(law.columns(), kind, prefix))
+        columns = result.columns() | (_floor_columns(result) if with_floor else {})
+        kind = MONTE_CARLO if result.method == "monte-carlo" else RARE_EVENTS
+        return [Series(part, kind) for part in by_limit(columns)]
+    series = [one for law, prefix in result.curves for one in _laws(law, prefix)]
     for points in result.points:
         kind = RARE_EVENTS if points.counted == "waterfall" else MONTE_CARLO
-        series.append(Series(with_settings(points.values, points.code, points.decoder), kind))
+        series.append(Series(points.settings() | points.values, kind))
     return series
+
+
+def _laws(law: Any, prefix: str) -> list[Series]:
+    kind = LAW_NAMES.get(law.model, law.model) + " + floor" * (bool(prefix) and law.source is None)
+    return [Series(part, kind, prefix) for part in by_limit(law.columns())]
 
 
 def draw_rates(ax: Axes, series: list[Series], rate: str) -> None:
@@ -70,27 +78,38 @@ def draw_rates(ax: Axes, series: list[Series], rate: str) -> None:
     sheet = sheet_of(ax)
     ax.set_yscale("log", nonpositive="clip")
     for one in series:
+        sheet.style(one.setting)
+    for one in sorted(series, key=lambda one: one.kind in (MONTE_CARLO, RARE_EVENTS)):
         draw = _points if one.kind in (MONTE_CARLO, RARE_EVENTS) else _law
         draw(ax, sheet, one, rate)
         _floor(ax, sheet, one, rate)
-        if one.x == "eps":
-            given = one.values("threshold")[0]
-            degrees = int(one.columns["dv"]), int(one.columns["dc"])
-            eps = float(given) if np.isfinite(given) else long_chain_threshold(*degrees)
-            if round(eps, 5) not in sheet.thresholds:
-                sheet.thresholds.add(round(eps, 5))
-                mark_threshold(ax, eps)
+        # Points beside a law leave it to the law, whose threshold may be that of a short chain.
+        eps = np.nan if draw is _points and sheet.laws else _threshold(one)
+        if one.x == "eps" and np.isfinite(eps) and round(eps, 5) not in sheet.thresholds:
+            # Labels of thresholds that lie close together would overlap.
+            mark_threshold(ax, eps, height=0.75 - 0.25 * (len(sheet.thresholds) % 3))
+            sheet.thresholds.add(round(eps, 5))
+    if series[0].x != "eps":
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel=AXIS_LABELS[series[0].x], ylabel=AXIS_LABELS[rate])
     ax.grid(True, color="0.9", linewidth=0.6)
     sheet.finish(ax)
 
 
-def mark_threshold(ax: Axes, eps: float) -> None:
+def _threshold(series: Series) -> float:
+    """A law brings its own. For points alone it is drawn where nothing must be solved."""
+    columns = series.columns
+    if "threshold" in columns or columns.get("dv") is None:
+        return float(series.values("threshold")[0])
+    return long_chain_threshold(int(columns["dv"]), int(columns["dc"]))
+
+
+def mark_threshold(ax: Axes, eps: float, height: float = 0.75) -> None:
     """A vertical line with its value written along it."""
     ax.axvline(eps, gid="threshold", **THRESHOLD_STYLE)
     ax.annotate(
         f"ε* = {eps:.4f}",
-        (eps, 0.75),
+        (eps, height),
         xycoords=("data", "axes fraction"),
         xytext=(-2, 0),
         textcoords="offset points",
@@ -112,6 +131,24 @@ def _law(ax: Axes, sheet: Sheet, law: Series, rate: str) -> None:
     )
     line.set(markersize=4)
     sheet.laws.append((law.setting, law.kind, line))
+    if law.counted == "total_" and "source" in law.columns:
+        _band(ax, sheet, law, rate, line)
+
+
+def _band(ax: Axes, sheet: Sheet, law: Series, rate: str, line: Line2D) -> None:
+    """The interval around a line, a dot on each measured row, and an arrow on each bound."""
+    x, y, low, high = (law.values(n) for n in (law.x, *(f"total_{rate}{end}" for end in _ENDS)))
+    bound = law.holding("flags", "upper-bound")
+    measured = ~law.holding("source", "law") & ~bound
+    line.set_ydata(np.where(bound, np.nan, _visible(y)))
+    sure = ~bound & (high > 0)
+    parts: list[Any] = [ax.fill_between(x, low, high, sure.tolist(), alpha=0.22, lw=0, gid="band")]
+    lone = sure & ~np.r_[False, sure[:-1]] & ~np.r_[sure[1:], False]
+    parts.append(ax.vlines(x[lone], low[lone], high[lone], alpha=0.3, linewidth=6, gid="band"))
+    parts += ax.plot(x[measured], y[measured], ".", markersize=6, gid="measured")
+    parts += ax.plot(x[bound], y[bound], linestyle="", marker="$↓$", markersize=8, gid="bound")
+    sheet.bands.append(Band(line, parts, bool(measured.any()), y[bound]))
+    sheet.has_bounds |= bool(bound.any())
 
 
 def _floor(ax: Axes, sheet: Sheet, series: Series, rate: str) -> None:

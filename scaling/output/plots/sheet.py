@@ -1,7 +1,7 @@
 """Keeps the styles, limits and legend of an error-rate plot consistent across calls."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,8 +25,18 @@ DASHES: tuple[Any, ...] = (
 FLOOR_STYLE: dict[str, Any] = {"linestyle": (0, (1, 1.6)), "linewidth": 1.3}
 THRESHOLD_STYLE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8, "zorder": 1}
 
+_TITLE_LETTERS = 68
 _DECADES_BELOW_FLOOR = 3
 _DECADES_TO_REACH_FLOOR = 2
+
+
+class Band(NamedTuple):
+    """What is drawn around a line, and takes its colour. `bounds` are the heights of its arrows."""
+
+    line: Line2D
+    parts: list[Any]
+    measured: bool
+    bounds: NDArray[np.float64]
 
 
 @dataclass
@@ -37,6 +47,7 @@ class Sheet:
     laws: list[tuple[Setting, str, Line2D]] = field(default_factory=list)
     floors: list[Line2D] = field(default_factory=list)
     points: list[tuple[Setting, str, NDArray[np.float64]]] = field(default_factory=list)
+    bands: list[Band] = field(default_factory=list)
     has_bounds: bool = False
     thresholds: set[float] = field(default_factory=set)
     title: str = ""
@@ -61,7 +72,7 @@ class Sheet:
         if len(self.settings) > 1 and self._dashed_by_code():
             common.append(("law", self._kinds()[0]))
         if ax.get_title() in ("", self.title):  # a title of the user's own stays
-            self.title = ax.set_title(describe(common), fontsize="medium").get_text()
+            self.title = add_title(ax, common)
 
     def _kinds(self) -> list[str]:
         return list(dict.fromkeys(kind for _, kind, _ in self.laws))
@@ -79,12 +90,16 @@ class Sheet:
             if len(np.asarray(line.get_xdata())) > 1:
                 tagged = not self.points and not by_code and len(self.settings) > 1
                 line.set(marker=self.style(setting)[1] if tagged else "", markevery=0.15)
+        for band in self.bands:
+            for part in band.parts:
+                part.set_color(band.line.get_color())
 
     def _set_limits(self, ax: Axes) -> float:
         """Show every point, and the laws down to where the floor makes them meaningless."""
         users = [line.get_ydata() for line in ax.lines if str(line.get_label())[:1] != "_"]
         points = _positive([values for *_, values in self.points] + users)
-        laws = _positive([line.get_ydata() for *_, line in self.laws])
+        bounds = [band.bounds for band in self.bands]
+        laws = _positive([line.get_ydata() for *_, line in self.laws] + bounds)
         floors = _positive([line.get_ydata() for line in self.floors])
         everything = np.concatenate([points, laws, floors])
         if not everything.size:
@@ -110,7 +125,9 @@ class Sheet:
             style: dict[str, Any] = {"marker": marker, "markerfacecolor": "white", "markersize": 5}
             if self._dashed_by_code():
                 style = {"linestyle": DASHES[index % len(DASHES)]}
-            entries.append(Line2D([], [], color=colour, label=describe(own), **style))
+            entries.append(
+                Line2D([], [], color=colour, label=describe(own) or _plain(self.settings), **style)
+            )
         return entries
 
     def _kind_entries(self, bottom: float) -> list[Line2D]:
@@ -129,6 +146,11 @@ class Sheet:
                 "markerfacecolor": face,
                 "markersize": 5,
             }
+        if self.bands:
+            shade = {"color": self.bands[0].line.get_color()} if single else {}
+            styles["95% interval"] = {"linewidth": 7, "alpha": 0.25, **shade}
+            if any(band.measured for band in self.bands):
+                styles["measured"] = {"linestyle": "", "marker": ".", **shade}
         if self.has_bounds:
             styles["no errors: upper bound"] = {"linestyle": "", "marker": "$↓$", "markersize": 8}
         floors = _positive([line.get_ydata() for line in self.floors])
@@ -153,6 +175,17 @@ def describe(pairs: list[tuple[str, str]] | Setting) -> str:
     return ", ".join(text for _, text in pairs if text)
 
 
+def add_title(ax: Axes, pairs: list[tuple[str, str]]) -> str:
+    """Write the settings that everything shares above the plot, broken between them if long."""
+    lines = [""]
+    for text in (text for _, text in pairs if text):
+        if lines[-1] and len(lines[-1]) + len(text) > _TITLE_LETTERS:
+            lines.append("")
+        lines[-1] += text + ", "
+    title = "\n".join(map(str.rstrip, lines)).removesuffix(",")
+    return ax.set_title(title, fontsize="medium").get_text()
+
+
 def add_legend(ax: Axes, handles: list[Any], labels: list[str]) -> None:
     """A compact legend, in the emptiest corner."""
     ax.legend(
@@ -164,6 +197,14 @@ def add_legend(ax: Axes, handles: list[Any], labels: list[str]) -> None:
         framealpha=0.9,
         loc="best",
     )
+
+
+def _plain(settings: list[Setting]) -> str:
+    """The name of the one setting that has nothing but what all share."""
+    names = {name for setting in settings for name, _ in setting}
+    words = {"iterations": "unlimited iterations", "doping": "not doped", "matrix": "ensemble"}
+    words |= {"window_shape": "extended", "punctured": "not punctured"}
+    return ", ".join(word for name, word in words.items() if name in names) or "default"
 
 
 def _colour(index: int) -> str:

@@ -1,6 +1,7 @@
 """Joins a law's curve and the measurements into rows, each with its source and its interval."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from derivations import scaled
 from derivations.floats import FLOATS
-from numeric.codes.code import CoupledCode
+from numeric.codes.code import Code, CoupledCode
 from numeric.errors import ConvergenceError
 from scaling.console.standard_error import warn
 from scaling.output.flags import doubts
@@ -36,14 +37,17 @@ def law_request(request: Request) -> Request:
     return replace(request, model=request.model.law or request.model)
 
 
+def has_law(request: Request) -> bool:
+    """Whether that law covers the code and decoder. One matrix has none."""
+    code, law = request.code, law_request(request).model
+    return isinstance(code, CoupledCode) and law.lacks(code, request.decoder) is None
+
+
 def law_curve(request: Request) -> Curve:
     """The law's answer, or NaN and a flag where it has none for this code and decoder."""
-    law = law_request(request)
-    if law.model.lacks(law.code, law.decoder) is None:
-        try:
-            return in_floats(law)
-        except ConvergenceError:
-            pass
+    if has_law(request):
+        with suppress(ConvergenceError):
+            return in_floats(law_request(request))
     columns = {name: np.full(request.eps.size, math.nan) for name in (*RATES, *PARAMETERS)}
     for name, floor in zip(_FLOORS, _floors(request.code, request.eps), strict=True):
         columns[name] = floor
@@ -67,10 +71,11 @@ def answer(request: Request, budget: Budget) -> Curve:
 
 def bench_for(request: Request, budget: Budget) -> Bench:
     """A law takes any N, but a measurement needs a graph."""
-    code, N = request.code, request.code.block_length()
-    if (nearest := code.nearest_length(N)) != N:
-        warn(f"N = {N} has no graph, so what is measured is measured at N = {nearest}")
-    return Bench(code.changed(N=nearest), request.decoder, budget)
+    code = request.code
+    if isinstance(code, CoupledCode) and (N := code.nearest_length(code.block_length())) != code.N:
+        warn(f"N = {code.N} has no graph, so what is measured is measured at N = {N}")
+        code = code.changed(N=N)
+    return Bench(code, request.decoder, budget)
 
 
 def out_of_reach(curve: Curve) -> NDArray[np.bool_]:
@@ -116,7 +121,9 @@ def with_measurements(
     return curve
 
 
-def _floors(code: CoupledCode, eps: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+def _floors(code: Code, eps: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+    if not isinstance(code, CoupledCode):  # every failure of a matrix is measured
+        return [np.zeros(eps.size) for _ in _FLOORS]
     with np.errstate(all="ignore"):
         return [np.array(scaled.plain(rate)) for rate in floor_rates(code, eps, FLOATS)]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from numeric import arguments
-from numeric.codes.code import CoupledCode
+from numeric.codes.code import Code
 from numeric.decoders.decoder import Decoder
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ class Budget:
         return [results[index] for index in range(len(jobs))]
 
     def simulate(
-        self, code: CoupledCode, decoder: Decoder, eps: Sequence[float], method: str, **limits: Any
+        self, code: Code, decoder: Decoder, eps: Sequence[float], method: str, **limits: Any
     ) -> "Simulation | None":
         """What has been counted by the end of this turn; None if there was no time to begin."""
         key = code, decoder, tuple(eps), method, tuple(limits.items())
@@ -100,13 +100,12 @@ class Budget:
         return latest
 
     def _run(
-        self, code: CoupledCode, decoder: Decoder, eps: Sequence[float], method: str, limits: Any
+        self, code: Code, decoder: Decoder, eps: Sequence[float], method: str, limits: Any
     ) -> "Simulation":
         from scaling.simulation.outcome import Interrupted
         from scaling.simulation.request import simulate
 
-        keywords = decoder.columns()
-        keywords |= {"window": keywords.pop("W"), "method": method, "progress": self._progress}
+        keywords = decoder.keywords() | {"method": method, "progress": self._progress}
         keywords |= {"seed": self.seed, "workers": self._workers, **limits}
         turn, start = self.left, time.monotonic()
         try:

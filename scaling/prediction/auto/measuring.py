@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.codes.code import CoupledCode
+from numeric.codes.code import Code
 from numeric.decoders.decoder import Decoder
 from scaling.prediction.auto.budget import Budget
 
@@ -37,7 +37,7 @@ class Measurement:
 class Bench:
     """One code and decoder, and what has been measured of them, by ε."""
 
-    code: CoupledCode
+    code: Code
     decoder: Decoder
     budget: Budget
     found: dict[float, Measurement] = field(default_factory=dict)
@@ -56,7 +56,7 @@ class Bench:
 
     def pilot(self, eps: list[float], share: float = 1.0) -> None:
         """A short Monte Carlo run. It checks the law's estimate, and is a bound to fall back on."""
-        frames = np.clip(_PILOT_BITS // (self.code.L * self.code.block_length()), *_PILOT_FRAMES)
+        frames = np.clip(_PILOT_BITS // self.code.sent_bits, *_PILOT_FRAMES)
         self._run(eps, "monte-carlo", _MONTE_CARLO | {"max_frames": int(frames * share)})
 
     def _band(self, eps: list[float], estimates: dict[float, float]) -> None:

@@ -12,6 +12,7 @@ from scaling.prediction.auto.answer import (
     UPPER_BOUND,
     answer,
     bench_for,
+    has_law,
     law_curve,
     law_request,
     out_of_reach,
@@ -58,11 +59,10 @@ def answer_target(request: Request, target: Target, budget: Budget) -> tuple[flo
 
 
 def _law_eps(request: Request, target: Target) -> float | None:
-    law = law_request(request)
-    if law.model.lacks(law.code, law.decoder) is not None or target.log10 >= 0:
+    if not has_law(request) or target.log10 >= 0:
         return None
     try:
-        return solve_target(law, target)
+        return solve_target(law_request(request), target)
     except (ValueError, ConvergenceError):
         return None
 

@@ -8,6 +8,7 @@ from scaling import Ensemble, design, predict
 from scaling.output.flags import doubts
 
 CODE = Ensemble(5, 10, 50)
+GOALS = {"latency": 28000, "eps": 0.47}
 MODELS = ["paper", "refined"]
 
 
@@ -77,13 +78,14 @@ def test_a_short_chain_is_best_decoded_whole():
 @pytest.mark.parametrize(
     ("code", "options", "message"),
     [
-        (CODE, {"latency": 28000, "target": "fer=1e-19"}, "no choice meets .* the error floor"),
+        (CODE, {"latency": 28000, "target": "fer=1e-19"}, "no choice within .* no-wave.* auto"),
+        (CODE, {"latency": 28000, "eps": 0.44, "target": "fer=1e-19"}, "no choice .* error floor"),
         (CODE, {"latency": 28000, "eps": 0.49, "target": "fer=1e-9"}, "no choice .* waterfall"),
         (Ensemble(5, 10, 8), {"latency": 28000, "eps": 0.47}, "no choice within .* short-chain"),
         (Ensemble(5, 10, 8), {"target": "fer=1e-6", "eps": 0.47}, "no choice within"),
         (Ensemble(5, 10, 8), {"target": "fer=1e-6", "latency": 28000}, "no choice within"),
         (CODE, {"eps": 0.5, "target": "fer=1e-9"}, "eps must be below the threshold 0.499486"),
-        (CODE, {"eps": 0.3, "latency": 28000}, "eps must be above the uncoupled threshold"),
+        (CODE, {"eps": 0.3, "latency": 28000}, "no choice within .* no-wave"),
         (CODE, {"latency": 28000}, "two of latency, eps and target .* got only latency"),
         (CODE, {"latency": 5, "eps": 0.47}, "latency must be at least 18, got 5"),
         (CODE, {"latency": 28000, "eps": [0.46, 0.47]}, "eps must be a single number"),
@@ -92,9 +94,15 @@ def test_a_short_chain_is_best_decoded_whole():
         (
             CODE,
             {"latency": 28000, "eps": 0.47, "model": "olmos-urbanke"},
-            "which has no law for that",
+            "window must not be given",
         ),
-        (replace(CODE, termination="unterminated"), {}, "termination must be one of terminated"),
+        (replace(CODE, termination="truncated"), GOALS, "termination must be one of terminated"),
+        (CODE, GOALS | {"minimise": "iterations"}, "minimise iterations needs .* got no target"),
+        (CODE, GOALS | {"minimise": "N"}, "minimise must be one of iterations"),
+        (CODE, GOALS | {"target": "ber=1e-5", "maximise": "period"}, "period needs doping"),
+        (CODE, GOALS | {"work": 200}, "iterations must not be given with model paper"),
+        (CODE, GOALS | {"work": 4, "model": "auto"}, "work must be at least 5, got 4"),
+        (CODE, GOALS | {"seed": 1}, "seed needs model auto"),
     ],
 )
 def test_what_cannot_be_designed_is_refused_with_the_reason(code, options, message):
