@@ -1,10 +1,10 @@
 """The time that one command may spend measuring, shared among all that it measures."""
 
 import tempfile
-import time
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from numeric import arguments
@@ -107,7 +107,7 @@ class Budget:
 
         keywords = decoder.keywords() | {"method": method, "progress": self._progress}
         keywords |= {"seed": self.seed, "workers": self._workers, **limits}
-        turn, start = self.left, time.monotonic()
+        turn, start = self.left, monotonic()
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", RuntimeWarning)  # the rows' flags say the same
@@ -115,7 +115,7 @@ class Budget:
                 result = simulate(code, eps, max_seconds=turn, resume=file, **keywords)
         except Interrupted as stop:
             result, self.interrupted = stop.result, True
-        seconds, kernel = time.monotonic() - start, (method, decoder.limited, decoder.square)
+        seconds, kernel = monotonic() - start, (method, decoder.limited, decoder.square)
         if kernel not in self._compiled:
             self._compiled.add(kernel)
             seconds = turn if _unfinished(result) else min(turn, max(result.columns()["seconds"]))
