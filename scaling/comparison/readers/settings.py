@@ -68,6 +68,9 @@ class Asked:
         if "window" not in stated:
             Decoder.checked(code, **asked)  # refuses a shape or a first limit with no window
         own = _decoder_of(code, asked | stated)
+        windowless = own.window is None and stated.get("window", 0) is None
+        if windowless and (asked.get("window_shape") == "square" or "first_iterations" in asked):
+            return "W=full"
         if own == _decoder_of(code, stated | asked):
             return own
         differing = (name for name in asked if name in stated and stated[name] != asked[name])

@@ -31,7 +31,7 @@ _PAINTERS: dict[str, Callable[[Axes, list[Any], str], None]] = {
 }
 
 
-def plot(result: Any, ax: Axes | None = None, *, rate: str = "fer") -> Axes:
+def plot(result: object, ax: Axes | None = None, *, rate: str = "fer") -> Axes:
     """Draw a result, or a list of them, and return the Axes.
 
     Args:
