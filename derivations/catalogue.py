@@ -7,13 +7,14 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from derivations import laws, printed
+from derivations import doped, laws, printed
 from derivations.deriving import Law, as_law, integrals
 from derivations.formula import Formula, symbols
 from derivations.functions import H, P, elementary
 
 epsilon, L, W, alpha, alpha_1, beta, s, x = symbols("epsilon L W alpha alpha_1 beta s x")
 mu, mu_1, mu_2 = symbols("mu mu_1 mu_2")
+psi, period, reach = symbols("psi period reach")
 FORMS = ("stable", "printed", "integral")
 
 Form = Formula | Callable[[Any], Iterable[sp.Expr] | None] | None
@@ -105,6 +106,14 @@ def _window(form: str, whole: bool | None) -> Any:
     return source.window_fer.at(sliding[0], last[0]), *shares
 
 
+def _doped(endless: bool, whole: bool) -> Any:
+    point, periods = (psi, period, s * mu), L / period
+    stuck = doped.no_wave.at(*point) if endless else doped.mean_no_wave.at(*point, periods)
+    share = doped.lost_share.at(stuck, psi, period, reach, s * mu)
+    fer = doped.any_period.at(doped.period_fails.at(psi, period, reach, s * mu), periods)
+    return None if whole else (1 if endless else fer, share / s, share)
+
+
 LAWS = {
     "terminated": Entry(
         "Two waves, which must both stall. Equations (9), (11) and (13).",
@@ -136,6 +145,12 @@ LAWS = {
     "unequal-waves": Entry(
         "Two waves with mean hit times μ₁ and μ₂.", _unequal, integral=_unequal_integrals
     ),
+    "doped": Entry(
+        "The first L positions of a stream under a window. Every `period` positions a doping point "
+        "works with the chance ψ, and then frees `reach` positions behind it.",
+        partial(_doped, False),
+    ),
+    "stream": Entry("The same without end, where the FER is 1.", partial(_doped, True)),
 }
 
 

@@ -9,6 +9,7 @@ from derivations.proofs import (
     counting,
     floor_sum,
     integrals,
+    periods,
     refined,
     series,
     stationary,
@@ -36,6 +37,8 @@ SECTIONS: dict[str, Callable[[], Iterator[Identity]]] = {
     "Closed forms of the refined law": refined.closed_forms,
     "A check with unequal sockets": unequal_sockets.check_weights,
     "The noise of a wall": unequal_sockets.covariances,
+    "Doped streams": periods.endless_stream,
+    "Doped chains": periods.finite_chain,
 }
 
 

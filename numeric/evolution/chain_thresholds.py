@@ -44,7 +44,7 @@ def uncoupled_threshold(coupling: Coupling) -> float:
     if not ever_decodes(coupling) or chain.erased(bulk_messages(coupling, [0])[0], 0).max() > 1e-6:
         return 0.0
     stable = stability_threshold(coupling)
-    return min(_least_eps(chain, 0.0), stable)
+    return min(least_eps(chain, 0.0), stable)
 
 
 def long_chain_threshold(coupling: Coupling, terminated: bool = True) -> float:
@@ -66,7 +66,7 @@ def chain_threshold(coupling: Coupling, L: int) -> float:
     # The threshold falls with L, so once it has reached its limit a longer chain tells no more.
     length = 4 * coupling.memory + 44
     while True:
-        found = _least_eps(Chain.of(coupling, min(L, length)), limit * (1 + _CLOSE))
+        found = least_eps(Chain.of(coupling, min(L, length)), limit * (1 + _CLOSE))
         if length >= L:
             return max(found, limit)
         if found < limit * (1 + 10 * _CLOSE) or length > 1000:
@@ -121,7 +121,7 @@ def _one_period(
     return points
 
 
-def _least_eps(chain: Chain, enough: float) -> float:
+def least_eps(chain: Chain, enough: float) -> float:
     """Down the whole curve from an ε that no code could decode, or until below `enough`."""
     curve = FixedPoints(chain)
     eps = min(1.01 * _capacity(chain), 1.0)

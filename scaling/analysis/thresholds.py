@@ -5,6 +5,7 @@ from typing import Any
 
 from numeric import arguments
 from numeric.codes.code import CoupledCode, coupled
+from numeric.codes.doping_points import DopingPoints
 from scaling.output.result import Result, with_settings
 from scaling.output.settings import LEADING_FOR_ANY_N
 from scaling.solving.spans import chain_span
@@ -12,16 +13,26 @@ from scaling.solving.spans import chain_span
 
 @dataclass(frozen=True)
 class Thresholds(Result):
-    """The chain's own BP threshold, the long chain's ε* that the laws use, and the design rate."""
+    """The chain's own BP threshold, the long chain's ε* that the laws use, and the design rate.
+
+    Below `doping_threshold` the doping pattern starts waves of its own.
+    """
 
     code: CoupledCode
     threshold: float
     long_chain_threshold: float
     uncoupled_threshold: float
     rate: float
+    doping_threshold: float | None = None
 
     def columns(self) -> dict[str, Any]:
-        names = ("threshold", "long_chain_threshold", "uncoupled_threshold", "rate")
+        names: tuple[str, ...] = (
+            "threshold",
+            "long_chain_threshold",
+            "uncoupled_threshold",
+            "rate",
+        )
+        names += ("doping_threshold",)
         own = {name: getattr(self, name) for name in names}
         return with_settings(own, self.code, leading=LEADING_FOR_ANY_N)
 
@@ -42,13 +53,18 @@ def threshold(code: CoupledCode) -> Thresholds:
     """
     code = coupled(code)
     arguments.choice("termination", code.termination, ("terminated", "unterminated"))
-    if code.pattern:
-        raise ValueError("doping must not be given: threshold has no answer for a doped chain")
     terminated = code.termination == "terminated"
     uncoupled, limit, _ = chain_span(code.coupling, terminated)
     own = limit
-    if terminated:
+    restarts = None
+    if code.pattern:
+        from numeric.evolution.restarts import doped_chain_threshold
+        from scaling.solving.restarts import doping_threshold
+
+        own, points = doped_chain_threshold(code, limit), DopingPoints.of(code).points
+        restarts = max(doping_threshold(code.coupling, point.shares) for point in points)
+    elif terminated:
         from numeric.evolution.chain_thresholds import chain_threshold
 
         own = chain_threshold(code.coupling, code.L)
-    return Thresholds(code, own, limit, uncoupled, code.rate)
+    return Thresholds(code, own, limit, uncoupled, code.rate, restarts)

@@ -58,6 +58,10 @@ def joined(curves: list[Curve]) -> Curve:
 
 def in_floats(request: Request) -> Curve:
     """Evaluate the request on its array of ε."""
+    if request.code.pattern:
+        from scaling.prediction.doping.mixture import doped_columns
+
+        return Curve(*doped_columns(request, in_floats))
     size, chunk = request.eps.size, request.model.chunk
     columns = {name: np.empty(size) for name in (*RATES, *PARAMETERS)}
     columns["flags"] = np.empty(size, dtype=object)
@@ -85,6 +89,8 @@ def in_floats(request: Request) -> Curve:
 
 def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
     """Evaluate the request at each of these fractions, to so many digits."""
+    if request.code.pattern:
+        raise ValueError("digits must not be given with doping, whose law is a numerical sum")
     columns = {name: np.empty(eps.size, dtype=object) for name in (*RATES, "flags")}
     columns |= {name: np.empty(eps.size) for name in PARAMETERS}
     for i, point in enumerate(eps):

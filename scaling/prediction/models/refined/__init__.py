@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from derivations import laws, refined
-from numeric.codes.code import CoupledCode
+from numeric.codes.code import MAX_L, CoupledCode
 from numeric.decoders.decoder import Decoder
 from scaling.prediction.models.contract import Inputs, Law, Model, Request, Stretch, WindowPhases
 from scaling.prediction.models.refined.lengths import Lengths, Run
@@ -52,7 +52,12 @@ def inputs(request: Request) -> Inputs:
         whole = both(run)
     law: Law = whole
     window_floor, barrier_left = None, np.ones(speed.shape)
-    if W is not None:
+    if W is not None and code.termination == "unterminated":
+        # The window slides past all that is counted, and no wave comes back.
+        slide = sliding(code.changed(L=min(L + W, MAX_L)), W, left, lengths)
+        barrier_left, window_floor = slide.u / left.rate.u, slide.window_floor
+        law = replace(whole, u=_barrier(request, left, deciding, barrier_left), theta=slide.theta)
+    elif W is not None:
         slide, half = sliding(code, W, left, lengths), Fraction(L, 2)
         first = lengths.one_wave(slide.large_until, slide.stuck_to)
         last = lengths.two_waves(L, past=slide.large_until)
@@ -100,12 +105,8 @@ def _barrier(request: Request, side: Side, deciding: Side, share: Any = 1) -> An
 def lacks(code: CoupledCode, decoder: Decoder) -> str | None:
     """What this case has that the law does not treat."""
     beyond = {
-        "doping": bool(code.pattern),
         "limited iterations": decoder.limited,
         "a square window": decoder.square,
-        "a window on an unterminated chain": (
-            decoder.window is not None and code.termination == "unterminated"
-        ),
     }
     return next((name for name, found in beyond.items() if found), None)
 

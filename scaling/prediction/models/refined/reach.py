@@ -50,5 +50,6 @@ def flags(
         # With no wave the law has nothing to say of a small window's own losses.
         unknown = (request.eps <= lowest) & (W < SMALLEST_WINDOW)
         raised["small-window"] = cramped | unknown | (code.memory + 3 > W)
-        raised["short-chain"] = raised["short-chain"] | (0 <= code.L - W < FEWEST_SLIDES)
+        few_slides = code.termination == "terminated" and 0 <= code.L - W < FEWEST_SLIDES
+        raised["short-chain"] = raised["short-chain"] | few_slides
     return raised

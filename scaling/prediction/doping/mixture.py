@@ -1,0 +1,166 @@
+"""Sums the pieces' rates into those of the doped chain. docs/doping.md gives the reasoning."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import log_ndtr
+
+from numeric.codes.doping_points import DopingPoints
+from scaling.output.flags import flag_words
+from scaling.prediction.doping.cuts import Cuts, End, Piece
+from scaling.prediction.doping.pieces import Pieces
+from scaling.prediction.models.contract import Request
+from scaling.prediction.outcome import RATES
+from scaling.solving.interpolation import Array
+from scaling.solving.restarts import restart
+
+if TYPE_CHECKING:
+    from scaling.prediction.curve import Curve
+
+MOST_KINDS = 200
+WIDEST_POINT = 100
+
+# A row is flagged if its BLER moves by more than this factor when u is off by this much.
+_DOUBT_IN_U = 0.3
+_MOST_CHANGE = 1.5
+# A piece's own flags count where it has this share of the BLER.
+_TELLING_SHARE = 0.25
+_BLER = RATES.index("total_bler")
+
+
+def doped_columns(
+    request: Request, curve_of: Callable[[Request], "Curve"]
+) -> tuple[dict[str, NDArray[Any]], dict[str, NDArray[Any]], str]:
+    """The fields of a `Curve`. `curve_of` gives that of a code with no doping."""
+    with np.errstate(all="ignore"):
+        mixture = Mixture(request, curve_of)
+        logs, raised = mixture.sum(0.0)
+        lower, higher = (mixture.sum(off)[0][_BLER] for off in (_DOUBT_IN_U, -_DOUBT_IN_U))
+        doubtful = np.fmax(higher - logs[_BLER], logs[_BLER] - lower) > math.log(_MOST_CHANGE)
+    raised["doping"] = doubtful | mixture.crowded | (not request.decoder.classic)
+    floor, waterfall, total = (logs[RATES.index(f"{x}fer")] for x in ("floor_", "", "total_"))
+    raised["floor"] = ~(floor <= waterfall) & ~np.isnan(total)
+    typical = mixture.typical_curve()
+    columns = typical.columns | dict(zip(RATES, np.exp(logs), strict=True))
+    columns["flags"] = flag_words(raised, request.eps.size)
+    return columns, typical.logs | dict(zip(RATES, logs / math.log(10), strict=True)), typical.noise
+
+
+class Mixture:
+    """One doped code and decoder at a row of ε."""
+
+    def __init__(self, request: Request, curve_of: Callable[[Request], "Curve"]) -> None:
+        self._request, code = request, request.code
+        self._points = points = DopingPoints.of(code)
+        shares, N, w = [point.shares for point in points.points], code.block_length(), code.memory
+        if len(shares) > MOST_KINDS or max(map(len, shares)) > WIDEST_POINT:
+            raise ValueError(
+                f"doping must have at most {MOST_KINDS} points of at most {WIDEST_POINT} positions "
+                "to have a law; use doping_period, or simulate"
+            )
+        window = request.decoder.window
+        found = [restart(code.coupling, own, window, N, request.eps) for own in shares]
+        self._u = np.array([one.u for one in found])
+        self._late = np.array([one.late for one in found])
+        self._known = np.array([sum(own) for own in shares])
+        # No wave stalls among the checks that a point's bits meet, unless those bits are very few.
+        reach = np.array([len(own) + w for own in shares])
+        self._safe = reach * -np.expm1(-math.sqrt(N) * self._known)
+
+        count = min(points.before(code.L), 2 * len(shares) + 1)
+        between = [points.first(j) - points.after(i) for i, j in pairwise(range(count))]
+        ends = [points.first(0), code.L - points.after(points.before(code.L) - 1), code.L]
+        self.crowded = min(between, default=math.inf) < 2 * w + 2
+        self._typical = max(between or ends[:2])
+        self._closed = Pieces(request, "terminated", between + ends, curve_of)
+        self._open = Pieces(request, "unterminated", ends, curve_of)
+
+    def typical_curve(self) -> "Curve":
+        """That of the longest piece between two neighbouring points, for the parameters."""
+        return self._closed.nearest(self._typical)
+
+    def sum(self, off: float) -> tuple[Array, dict[str, Any]]:
+        """The logarithm of each of `RATES` with every point's u off by so much, and the flags."""
+        code, u = self._request.code, self._u + off
+        total = np.full((len(RATES), u.shape[1]), -np.inf)
+        parts = []
+        for end in Cuts(code, self._points, log_ndtr(-u), log_ndtr(u)).ends():
+            ending = np.full(total.shape, -np.inf)
+            for piece in end.pieces:
+                logs, source = self._loss(end, piece)
+                logs = _weighed(end.log_chance + piece.log_chance, logs)
+                ending = np.logaddexp(ending, logs)
+                parts.append((source, logs[_BLER] + math.log(end.repeats)))
+            # Failures that end at different points are nearly independent, so their hazards add.
+            ending[::3] = _log_hazard(ending[::3])
+            total = np.logaddexp(total, ending + math.log(end.repeats))
+        raised = _telling_flags(parts, total[_BLER])
+        total[::3] = np.where(total[::3] < -30, total[::3], np.log(-np.expm1(-np.exp(total[::3]))))
+        total[2::3] = np.minimum(total[2::3] - math.log(code.sent_positions), total[::3])
+        sent = code.sent_bits / code.sent_per_position
+        total[1::3] = np.minimum(total[1::3] - math.log(sent), total[2::3])
+        return total, raised
+
+    def _loss(self, end: End, piece: Piece) -> tuple[Array, "Curve"]:
+        """A piece's FER, and the bits and blocks that it loses in positions' worth; in logs."""
+        L, late = self._request.code.L, 0.0 if end.kind is None else self._late[end.kind]
+        whole = np.broadcast_to(end.stop - piece.start + late, self._request.eps.shape)
+        safe = float(piece.failed @ self._safe)
+        length = np.maximum(whole - safe, np.minimum(whole, 1 + whole / 10))
+        sent = np.maximum(whole - piece.failed @ self._known, 0)
+        if end.stop <= L:
+            logs = _in_positions(self._closed.log_rates(length), sent)
+            return logs, self._closed.nearest(end.stop - piece.start - safe)
+
+        # The piece runs on past the counted positions, and its right wave may come back to them.
+        counted = max(L - piece.start, 0)
+        inside = np.minimum(counted / whole, 1)
+        scales = (
+            (length / whole, sent / whole) if np.isfinite(end.stop) else (np.ones(whole.shape),) * 2
+        )
+        alone = _in_positions(self._open.log_rates(counted * scales[0]), counted * scales[1])
+        if not np.isfinite(end.stop):
+            return alone, self._open.nearest(counted)
+        both = _in_positions(self._closed.log_rates(length), sent)
+        if self._request.decoder.window is None:
+            # Two walls stand at random in the piece, so these shares of it reach the counted part.
+            shares = [inside * (2 - inside), *[inside**2 * (3 - 2 * inside)] * 2]
+            both += np.tile(np.log(shares), (len(RATES) // 3, 1))
+        return np.minimum(alone, both), self._closed.nearest(end.stop - piece.start - safe)
+
+
+def _in_positions(logs: Array, positions: Array) -> Array:
+    for share in (logs[1::3], logs[2::3]):
+        share += np.log(positions)
+    return logs
+
+
+def _weighed(log_chance: Array, logs: Array) -> Array:
+    """A piece that cannot occur adds nothing, even where it has no rate."""
+    return np.where(log_chance < -1e11, -np.inf, log_chance + logs)
+
+
+def _log_hazard(log_chance: Array) -> Array:
+    hazard = -np.log1p(-np.exp(np.minimum(log_chance, -1e-300)) * (1 - 1e-16))
+    return np.where(log_chance < -30, log_chance, np.log(hazard))
+
+
+def _telling_flags(parts: list[tuple["Curve", Array]], total: Array) -> dict[str, Any]:
+    """The flags of those pieces that make up a good share of the loss."""
+    weights: dict[int, Array] = {}
+    curves = {id(curve): curve for curve, _ in parts}
+    for curve, log in parts:
+        weights[id(curve)] = weights.get(id(curve), 0.0) + np.exp(log - total)
+    shares: dict[str, Array] = {}
+    for key, weight in weights.items():
+        flags = curves[key].columns["flags"]
+        for words in set(flags) - {""}:
+            for word in words.split(";"):
+                shares[word] = shares.get(word, 0.0) + (flags == words) * np.nan_to_num(
+                    weight, nan=1
+                )
+    return {word: share > _TELLING_SHARE for word, share in shares.items()}

@@ -1,0 +1,109 @@
+"""The chance that a doping point works, from tables that are solved once and cached."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from numeric.codes.coupling import Coupling
+from numeric.evolution import restarts
+from numeric.evolution.restarts import Shares
+from scaling.solving.cache import Table, stored
+from scaling.solving.interpolation import Array
+from scaling.solving.spans import cache_key, chain_span
+
+MEAN_OF_THE_PEAK = 0.99619
+"""E max(B(t) − t²/2) for a two-sided Brownian motion B: Janson, Louchard and Martin-Löf (2010)."""
+
+_GAPS = (0.02, 0.1, 0.3, 0.55, 0.8)
+_WINDOW_GAPS = (0.04, 0.1, 0.2, 0.35, 0.6)
+
+
+@dataclass(frozen=True)
+class Restart:
+    """One doping point under one window, with an entry for each ε.
+
+    It fails with the chance Φ(−u). `late` is by how many positions less far its left wave comes
+    back than that of a termination in its place.
+    """
+
+    u: Array
+    late: Array
+
+
+def doping_threshold(coupling: Coupling, shares: Shares) -> float:
+    """The largest ε at which a long ring with this one point decodes."""
+    return float(_wall_table(coupling, shares)["threshold"])
+
+
+def restart(coupling: Coupling, shares: Shares, window: int | None, N: int, eps: Array) -> Restart:
+    """Interpolate at a row of ε."""
+    late = np.zeros(eps.shape)
+    if restarts.terminates(coupling, shares):
+        return Restart(np.full(eps.shape, np.inf), late)
+    walls = _wall_table(coupling, shares)
+    threshold = float(walls["threshold"])
+    if window is not None:
+        passing = _window_table(coupling, shares, window)
+        threshold = min(threshold, float(passing["threshold"]))
+        if passing["gap"].size:
+            late = np.interp(threshold - eps, passing["gap"], passing["late"])
+    gap = threshold - eps
+    if not walls["gap"].size:
+        return Restart(np.where(gap > 0, np.inf, -np.inf), late)
+    u = np.sqrt(N) * gap * np.interp(gap, walls["gap"], walls["slope"])
+    shift = np.interp(gap, walls["gap"], walls["shift"]) * N ** (-1 / 6)
+    return Restart(u - shift * _share_of_the_shift(u * shift), late)
+
+
+def _share_of_the_shift(depth: Array) -> Array:
+    """Near the threshold the barrier falls by the mean of the noise's peak over the wall's places.
+
+    Far below it the places just add up, to a factor √(π/2)·depth^(3/2). This joins the two.
+    """
+    depth = np.maximum(depth, 1e-9)
+    factor = depth * (MEAN_OF_THE_PEAK**4 + (np.pi / 2 * depth) ** 2) ** 0.25
+    return np.asarray(np.log1p(factor) / depth)
+
+
+def _key(coupling: Coupling, shares: Shares) -> str:
+    return f"{cache_key(coupling)}-{hashlib.sha256(repr(shares).encode()).hexdigest()[:32]}"
+
+
+@cache
+def _wall_table(coupling: Coupling, shares: Shares) -> Table:
+    def solve() -> dict[str, ArrayLike]:
+        from numeric.stalls.doped_walls import HeldWall, held_walls
+        from scaling.solving.wall_equations import wall_equations
+
+        uncoupled, limit, _ = chain_span(coupling)
+        fold = restarts.fold(coupling, shares, uncoupled, limit)
+        gaps = [share * (fold.threshold - uncoupled) for share in _GAPS]
+        rows = np.reshape(list(held_walls(wall_equations(), fold, gaps)), (-1, 3))
+        return {"threshold": fold.threshold, **dict(zip(HeldWall._fields, rows.T, strict=True))}
+
+    return stored(f"doping-v1-{_key(coupling, shares)}", solve)
+
+
+@cache
+def _window_table(coupling: Coupling, shares: Shares, window: int) -> Table:
+    # A wider window sees all that the point does, and differs only in how far back it reaches.
+    size = min(window, len(shares) + 4 * coupling.memory + 16)
+
+    def solve() -> dict[str, ArrayLike]:
+        low, high = chain_span(coupling).uncoupled, doping_threshold(coupling, shares)
+        threshold = restarts.window_threshold(coupling, shares, size, low, high)
+        gaps, lateness = [], []
+        for gap in (share * (threshold - low) for share in _WINDOW_GAPS):
+            own, ended = (
+                restarts.window_loss(coupling, point, size, threshold - gap)
+                for point in (shares, (1.0,) * coupling.memory)
+            )
+            if own is not None and ended is not None:
+                gaps.append(gap)
+                lateness.append(own - ended)
+        return {"threshold": threshold, "gap": gaps, "late": lateness}
+
+    return stored(f"doping-window-v1-{_key(coupling, shares)}-{size}", solve)

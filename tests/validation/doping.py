@@ -1,0 +1,112 @@
+"""The law for doped chains against Monte Carlo, on codes and patterns drawn at random.
+
+    python tests/validation/doping.py measure development   # adds what doping.csv lacks
+    python tests/validation/doping.py measure fresh
+    python tests/validation/doping.py report
+
+The two draws share no pattern, and the law's form was settled on the first alone. Each case is
+measured at the ε where the law puts the BLER at each of `LEVELS`.
+"""
+
+import csv
+import random
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from scaling import Ensemble, Protograph, predict, simulate
+from scaling.output.flags import doubts
+
+COUNTS = Path(__file__).with_name("doping.csv")
+CASE = ("draw", "code", "L", "N", "termination", "doping", "doping_period", "W")
+MEASURED = ("eps", "frames", "frame_errors", "fer", "ber", "bler", "bler_low", "bler_high")
+CODES = ["3,6", "4,8", "5,10", "4,12", "3,9", "1 1|1 1|1 1", "1 1|1 1|1 1|1 1"]
+PATTERNS = {
+    "development": ["0", "0,1", "0,1,2", "0,2,4", "0:0.5,1:0.5,2:0.5"],
+    "fresh": [
+        *("0,1:0.5", "0,2", "0,1,3", "0:0.75,1:0.2,2:0.75,3:0.2,4:0.75", "0:0.8,1:0.8"),
+        *("0:0.6,1,2:0.6", "0,3", "0:0.4,1:0.4,2:0.4,3:0.4", "0,1,2,3", "0:0.9,2:0.9,4:0.5"),
+    ],
+}
+CASES = {"development": 15, "fresh": 30}
+LEVELS = {"development": (5e-3,), "fresh": (1e-2, 3e-4)}
+
+
+def drawn(draw):
+    rng = random.Random(draw)
+    for index in range(CASES[draw]):
+        period, pattern = rng.choice([20, 25, 30, 40, 50]), PATTERNS[draw]
+        shift = rng.choice([0, period // 2, period - 5])
+        items = (item.partition(":") for item in pattern[index % len(pattern)].split(","))
+        yield {
+            "draw": draw,
+            "code": rng.choice(CODES),
+            "L": period * rng.choice([2, 3, 4]),
+            "N": rng.choice([240, 480, 960]),
+            "termination": rng.choice(["terminated", "unterminated"]),
+            "doping": ",".join(f"{int(at) + shift}{colon}{share}" for at, colon, share in items),
+            "doping_period": period,
+            "W": rng.choice(["", 10, 12, 16, 20]),
+        }
+
+
+def code_and_window(case):
+    chain = {name: case[name] for name in ("termination", "doping")}
+    chain |= {name: int(case[name]) for name in ("L", "N", "doping_period")}
+    if "|" in case["code"]:
+        code = Protograph(case["code"], **chain)
+    else:
+        code = Ensemble(*map(int, case["code"].split(",")), **chain)
+    return code, int(case["W"]) if case["W"] else None
+
+
+def rows():
+    return list(csv.DictReader(COUNTS.read_text().splitlines())) if COUNTS.exists() else []
+
+
+def measure(draw):
+    done = {tuple(row[name] for name in CASE) for row in rows()}
+    if not done:
+        COUNTS.write_text(",".join(CASE + MEASURED) + "\n")
+    for case in drawn(draw):
+        if tuple(map(str, case.values())) in done:
+            continue
+        code, window = code_and_window(case)
+        grid = np.arange(0.1, 0.5, 0.002)
+        law = predict(code, grid, window=window).total_bler
+        eps = [round(grid[np.argmax(law > level)], 3) for level in LEVELS[draw]]
+        limits = {"max_errors": 150, "max_frames": 2**17, "seed": 1, "workers": 1}
+        with COUNTS.open("a", newline="") as file:
+            for row in simulate(code, eps, window=window, **limits):
+                cells = [*case.values(), *(f"{row[name]:.6g}" for name in MEASURED)]
+                csv.writer(file, lineterminator="\n").writerow(cells)
+
+
+def report():
+    for draw in PATTERNS:
+        found = []
+        for row in (row for row in rows() if row["draw"] == draw):
+            code, window = code_and_window(row)
+            law = predict(code, row["eps"], window=window)
+            with np.errstate(all="ignore"):
+                ratios = [
+                    getattr(law, f"total_{kind}") / np.float64(row[kind])
+                    for kind in ("fer", "ber", "bler")
+                ]
+            found.append((*ratios, not doubts(law.flags)))
+            shown = (row[name] for name in (*CASE[1:], "eps", "frame_errors", "bler"))
+            print(*shown, *(f"{ratio:.2f}" for ratio in ratios), law.flags, sep="  ")
+        if found:
+            table = np.array(found)
+            clear, within = table[:, 3] > 0, (abs(np.log(table[:, 1:3])) <= np.log(1.5)).all(axis=1)
+            print(
+                f"{draw}: {len(table)} points, {within.sum()} with BER and BLER within 1.5, "
+                f"{clear.sum()} unflagged, {(clear & within).sum()} both; unflagged FER, BER and "
+                f"BLER from {table[clear, :3].min(axis=0).round(2)} "
+                f"to {table[clear, :3].max(axis=0).round(2)}\n"
+            )
+
+
+if __name__ == "__main__":
+    {"measure": measure, "report": report}[sys.argv[1]](*sys.argv[2:])
