@@ -23,13 +23,18 @@ Form = Formula | Callable[[Any], Iterable[sp.Expr] | None] | None
 
 @dataclass(frozen=True)
 class Entry:
-    """A law's forms, and how it counts blocks unless told: None where its parts differ in that."""
+    """A law's forms, and how it counts blocks unless told: None where its parts differ in that.
+
+    The page of formulas gives `summary` and the stable form. If that is too long to read, `lines`
+    are shown in its place: runs of expressions or LaTeX, with = between them.
+    """
 
     summary: str
     stable: Form
     printed: Form = None
     integral: Form = None
     whole_blocks: bool | None = False
+    lines: tuple[tuple[Any, ...], ...] = ()
 
     def rates(self, form: str, whole_blocks: bool | None) -> Iterable[sp.Expr] | None:
         found = getattr(self, form)
@@ -116,7 +121,7 @@ def _doped(endless: bool, whole: bool) -> Any:
 
 LAWS = {
     "terminated": Entry(
-        "Two waves, which must both stall. Equations (9), (11) and (13).",
+        "Two waves, which must both stall. Equations (9), (11) and, corrected, (13).",
         _two_waves,
         _terminated_printed,
         lambda whole: _pair_integrals(printed.erlang_density.expr, (mu, mu), whole),
@@ -135,15 +140,24 @@ LAWS = {
         _one_wave_integrals,
     ),
     "window": Entry(
-        "A window of W positions. Equations (23), (27) and (28). The last window's steady state "
-        "is [α, β], and a single wave's starts at α₁.",
+        "A window of W positions. Equations (23), (27) and (28). The sliding phase is the "
+        "unterminated law for L − W positions, with FER f₁ and BER or BLER b₁. The last window "
+        "is the terminated law for W, with f₂ and b₂, or after a stall the unterminated one, with "
+        "b₃. A single wave's steady state starts at `alpha_1`, and the last window's is [α, β].",
         partial(_window, "stable"),
         partial(_window, "printed"),
         partial(_window, "integral"),
         whole_blocks=None,
+        lines=(
+            (r"P_\mathrm{f}", laws.window_fer.expr),
+            (r"P_\mathrm{b}, P_\mathrm{bl}", laws.window_share.expr),
+        ),
     ),
     "unequal-waves": Entry(
-        "Two waves with mean hit times μ₁ and μ₂.", _unequal, integral=_unequal_integrals
+        "Two waves with mean hit times `mu_1` and `mu_2`. H₀ is the density of the sum of their "
+        "stall times, H₁ its integral from 0, and H₂ the integral of that.",
+        _unequal,
+        integral=_unequal_integrals,
     ),
     "doped": Entry(
         "The first L positions of a stream under a window. Every `period` positions a doping point "
@@ -172,8 +186,9 @@ def law(
     Returns:
         The FER, BER and BLER.
 
-    >>> law("terminated").bler
-    P(2, (-alpha + beta)/mu) - 2*mu*s*P(3, (-alpha + beta)/mu)/L
+    Examples:
+        >>> law("terminated").bler
+        P(2, (-alpha + beta)/mu) - 2*mu*s*P(3, (-alpha + beta)/mu)/L
     """
     if not isinstance(name, str) or name not in LAWS:
         raise ValueError(f"name must be one of {', '.join(LAWS)}, got {name!r}")

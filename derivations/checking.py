@@ -64,13 +64,14 @@ def check(formula: sp.Expr, reference: sp.Expr) -> Check:
     Raises:
         ValueError: For text, and for a symbol that neither the laws nor the reference have.
 
-    >>> from derivations import law
-    >>> alpha, beta, mu = sp.symbols("alpha beta mu")
-    >>> xi = (beta - alpha) / mu
-    >>> check(1 - (1 + xi) * sp.exp(-xi), law("terminated").fer).verdict
-    'proved'
-    >>> check(xi**2 / 2, law("terminated").fer).verdict
-    'refuted'
+    Examples:
+        >>> from derivations import law
+        >>> alpha, beta, mu = sp.symbols("alpha beta mu")
+        >>> xi = (beta - alpha) / mu
+        >>> check(1 - (1 + xi) * sp.exp(-xi), law("terminated").fer).verdict
+        'proved'
+        >>> check(xi**2 / 2, law("terminated").fer).verdict
+        'refuted'
     """
     formula = typed.by_name(typed.expression("formula", formula))
     reference = typed.by_name(typed.expression("reference", reference))

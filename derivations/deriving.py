@@ -34,9 +34,10 @@ class Law(NamedTuple):
         Args:
             values: What to put for each symbol.
 
-        >>> from derivations import law, symbols
-        >>> law("terminated").subs({symbols("alpha"): 0}).fer
-        P(2, beta/mu)
+        Examples:
+            >>> from derivations import law, symbols
+            >>> law("terminated").subs({symbols("alpha"): 0}).fer
+            P(2, beta/mu)
         """
         return Law(*(rate.subs(values) for rate in self))
 
@@ -78,11 +79,12 @@ def derive(density: sp.Expr, x: sp.Symbol, whole_blocks: bool = False) -> Law:
     Returns:
         The FER, BER and BLER.
 
-    >>> from derivations import symbols
-    >>> alpha, mu, x = symbols("alpha mu x")
-    >>> three_waves = (x - alpha) ** 2 * sp.exp(-(x - alpha) / mu) / (2 * mu**3)
-    >>> derive(three_waves, x).fer
-    P(3, (-alpha + beta)/mu)
+    Examples:
+        >>> from derivations import symbols
+        >>> alpha, mu, x = symbols("alpha mu x")
+        >>> three_waves = (x - alpha) ** 2 * sp.exp(-(x - alpha) / mu) / (2 * mu**3)
+        >>> derive(three_waves, x).fer
+        P(3, (-alpha + beta)/mu)
     """
     density = typed.by_name(typed.expression("density", density), typed.NOTATION)
     if not isinstance(x, sp.Symbol) or x.name in typed.NOTATION:

@@ -62,10 +62,11 @@ class P(_Special):
         k: The order, above 0.
         x: The upper limit.
 
-    >>> P(2, sp.Rational(1, 10**30)).evalf(5)
-    5.0000e-61
-    >>> P(2, sp.Symbol("x")).rewrite(sp.exp)
-    -(x + 1)*exp(-x) + 1
+    Examples:
+        >>> P(2, sp.Rational(1, 10**30)).evalf(5)
+        5.0000e-61
+        >>> P(2, sp.Symbol("x")).rewrite(sp.exp)
+        -(x + 1)*exp(-x) + 1
     """
 
     nargs = 2
@@ -137,8 +138,9 @@ class T(_Special):
     Args:
         u: The barrier, γ(ε* − ε)√(N/ν).
 
-    >>> T(2).evalf(20)
-    10.428409397995949004
+    Examples:
+        >>> T(2).evalf(20)
+        10.428409397995949004
     """
 
     nargs = 1
@@ -238,8 +240,9 @@ class H(_Special):
         t: The time, at least 0.
         means: The mean times. One of 0 stalls at once, and an infinite one never.
 
-    >>> H(1, 1, 10**30, 2 * 10**30).evalf(5), H(1, 1, 3, 3)
-    (2.5000e-61, P(2, 1/3))
+    Examples:
+        >>> H(1, 1, 10**30, 2 * 10**30).evalf(5), H(1, 1, 3, 3)
+        (2.5000e-61, P(2, 1/3))
     """
 
     @classmethod

@@ -4,7 +4,7 @@ import math
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import mpmath
 import numpy as np
@@ -21,8 +21,8 @@ _SPARE_DIGITS = 12
 _LARGEST_FLOAT_BARRIER = 1e152
 _LARGEST_BARRIER = "1e1000"
 
-Numbers = ArrayLike | Fraction | Decimal | mpmath.mpf
-Values = float | mpmath.mpf | NDArray[np.float64] | NDArray[np.object_]
+Numbers: TypeAlias = ArrayLike | Fraction | Decimal | mpmath.mpf
+Values: TypeAlias = float | mpmath.mpf | NDArray[np.float64] | NDArray[np.object_]
 
 
 def mu0(u: Numbers, theta: Numbers, digits: int | None = None) -> Values:
@@ -39,10 +39,11 @@ def mu0(u: Numbers, theta: Numbers, digits: int | None = None) -> Values:
     Returns:
         Floats, which are infinite from about u = 37.7 on; or mpmath numbers, with `digits`.
 
-    >>> round(mu0(2, 0.5), 10)
-    20.856818796
-    >>> print(mu0(100, 1.64, digits=20))
-    4.5362715325528802802e+2169
+    Examples:
+        >>> round(mu0(2, 0.5), 10)
+        20.856818796
+        >>> print(mu0(100, 1.64, digits=20))
+        4.5362715325528802802e+2169
     """
     return _evaluate(u, theta, digits, logarithm=False)
 
@@ -58,8 +59,9 @@ def log10_mu0(u: Numbers, theta: Numbers, digits: int | None = None) -> Values:
     Returns:
         Floats; or mpmath numbers, with `digits`.
 
-    >>> log10_mu0([2, 1000], 1).round(6).tolist()
-    [1.018218, 217144.640042]
+    Examples:
+        >>> log10_mu0([2, 1000], 1).round(6).tolist()
+        [1.018218, 217144.640042]
     """
     return _evaluate(u, theta, digits, logarithm=True)
 

@@ -1,4 +1,4 @@
-"""The formulas exactly as the paper prints them, errata included. Nothing evaluates these.
+"""The formulas exactly as the paper prints them, errata included. No prediction uses these.
 
 R. Sokolovskii, A. Graell i Amat and F. Brännström, "Finite-Length Scaling of Spatially Coupled
 LDPC Codes Under Window Decoding Over the BEC", IEEE Trans. Commun. 68(10), 2020.
@@ -10,47 +10,69 @@ import sympy as sp
 
 from derivations.formula import Formula
 
+EQUATION_NUMBERS = {
+    "eq:fer": 3,
+    "eq:olmos_mean": 4,
+    "eq:olmos_pdf_approx": 5,
+    "eq:olmos_fer": 6,
+    "eq:terminated_pdf_approx": 7,
+    "eq:our_fer": 9,
+    "eq:ber": 10,
+    "eq:our_ber": 11,
+    "eq:bler": 12,
+    "eq:our_bler": 13,
+    "eq:calc_speed": 14,
+    "eq:untF": 15,
+    "eq:untB": 16,
+    "eq:bler_floor": 17,
+    "eq:bler_unterm": 18,
+    "eq:PfSWb": 23,
+    "eq:PbSWb": 27,
+    "eq:PbSWbl": 28,
+}
+"""The number that the paper prints, for each label in its LaTeX source."""
+
 
 @Formula
 def barrier(gamma: Any, Delta: Any, N: Any, nu: Any) -> Any:
-    """The upper limit in eq:olmos_mean, with Δ = ε* − ε."""
+    """The upper limit in (4), with Δ = ε* − ε."""
     return gamma * sp.sqrt(N / nu) * Delta
 
 
 @Formula
 def exponential_density(x: Any, alpha: Any, mu: Any) -> Any:
-    """eq:olmos_pdf_approx, for x > α."""
+    """Equation (5), for x > α."""
     return sp.exp(-(x - alpha) / mu) / mu
 
 
 @Formula
 def erlang_density(x: Any, alpha: Any, mu: Any) -> Any:
-    """eq:terminated_pdf_approx, for x > α."""
+    """Equation (7), for x > α."""
     return (x - alpha) * sp.exp(-(x - alpha) / mu) / mu**2
 
 
 @Formula
 def olmos_fer(epsilon: Any, L: Any, alpha: Any, mu: Any) -> Any:
-    """eq:olmos_fer."""
+    """Equation (6)."""
     return 1 - sp.exp(-(epsilon * L - alpha) / mu)
 
 
 @Formula
 def terminated_fer(alpha: Any, beta: Any, mu: Any) -> Any:
-    """eq:our_fer."""
+    """Equation (9)."""
     return 1 - (1 + (beta - alpha) / mu) * sp.exp(-(beta - alpha) / mu)
 
 
 @Formula
 def terminated_ber(epsilon: Any, L: Any, alpha: Any, beta: Any, mu: Any) -> Any:
-    """eq:our_ber."""
+    """Equation (11)."""
     top = beta**2 + alpha * epsilon * L - (epsilon * L + alpha - 2 * mu) * (beta + mu)
     return (epsilon * L - alpha - 2 * mu) / L + sp.exp((alpha - beta) / mu) * top / (mu * L)
 
 
 @Formula
 def terminated_bler(L: Any, alpha: Any, beta: Any, s: Any, mu: Any) -> Any:
-    """eq:our_bler, with its wrong sign."""
+    """Equation (13), with its wrong sign."""
     xi = (beta - alpha) / mu
     bracket = sp.exp(-xi) * (xi**2 + 2 * xi + 2) + 2
     return terminated_fer.at(alpha, beta, mu) - s * mu / L * bracket
@@ -58,25 +80,25 @@ def terminated_bler(L: Any, alpha: Any, beta: Any, s: Any, mu: Any) -> Any:
 
 @Formula
 def speed_reading_time(alpha: Any, beta: Any) -> Any:
-    """The time at which eq:calc_speed reads the erased bits; meant to be mid-steady-state."""
+    """The time at which (14) reads the erased bits; meant to be mid-steady-state."""
     return (beta - alpha) / 2
 
 
 @Formula
 def unterminated_fer(epsilon: Any, L: Any, alpha: Any, mu: Any) -> Any:
-    """eq:untF."""
+    """Equation (15)."""
     return 1 - sp.exp(-(epsilon * L - alpha) / mu)
 
 
 @Formula
 def unterminated_ber(epsilon: Any, L: Any, alpha: Any, mu: Any) -> Any:
-    """eq:untB."""
+    """Equation (16)."""
     return mu / L * sp.exp(-(epsilon * L - alpha) / mu) + (epsilon * L - alpha - mu) / L
 
 
 @Formula
 def unterminated_bler(epsilon: Any, L: Any, alpha: Any, s: Any, mu: Any) -> Any:
-    """eq:bler_unterm."""
+    """Equation (18)."""
     omega, i = epsilon * L - alpha, sp.Symbol("i", integer=True, nonnegative=True)
     n = sp.floor(omega * s)
     whole = sp.Sum(i * (sp.exp(-i / (s * mu)) - sp.exp(-(i + 1) / (s * mu))), (i, 0, n - 1))
@@ -86,11 +108,11 @@ def unterminated_bler(epsilon: Any, L: Any, alpha: Any, s: Any, mu: Any) -> Any:
 
 @Formula
 def window_fer(f_1: Any, f_2: Any) -> Any:
-    """eq:PfSWb."""
+    """Equation (23)."""
     return 1 - (1 - f_1) * (1 - f_2)
 
 
 @Formula
 def window_share(f_1: Any, b_1: Any, b_2: Any, b_3: Any, L: Any, W: Any) -> Any:
-    """eq:PbSWb, and eq:PbSWbl, which is the same with block error rates."""
+    """Equation (27), and (28), which is the same with block error rates."""
     return b_1 * (1 - W / L) + (b_2 * (1 - f_1) + b_3 * f_1) * W / L

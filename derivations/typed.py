@@ -22,10 +22,11 @@ def symbols(names: str) -> sp.Symbol | tuple[sp.Symbol, ...]:
     Returns:
         One symbol, or a tuple of them.
 
-    >>> from derivations import law
-    >>> alpha, beta, mu = symbols("alpha beta mu")
-    >>> law("terminated").fer.subs({alpha: 3, beta: 25, mu: 11})
-    P(2, 2)
+    Examples:
+        >>> from derivations import law
+        >>> alpha, beta, mu = symbols("alpha beta mu")
+        >>> law("terminated").fer.subs({alpha: 3, beta: 25, mu: 11})
+        P(2, 2)
     """
     return sp.symbols(names, positive=True)
 

@@ -1,11 +1,16 @@
 """Writes the derivations out, as LaTeX for a paper or as Markdown for the manual."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from inspect import getdoc
 from typing import Any
 
 import sympy as sp
 
+from derivations import special
+from derivations.catalogue import LAWS, law
+from derivations.deriving import LATEX_NAMES, as_law
+from derivations.formula import symbols
+from derivations.functions import T
 from derivations.proofs import SECTIONS
 from derivations.proofs.identity import Identity
 from derivations.proofs.integrals import with_xi
@@ -26,28 +31,51 @@ def latex() -> str:
             caption = _caption(identity).replace("_", r"\_")
             parts.append(
                 rf"\paragraph{{{identity.name}}} {caption}" + "\n"
-                f"\\begin{{align*}}\n{_aligned(identity)}\n\\end{{align*}}"
+                f"\\begin{{align*}}\n{_aligned(_lines(identity))}\n\\end{{align*}}"
             )
     return "\n\n".join(parts) + "\n"
 
 
 def markdown() -> str:
-    """The page docs/formulas.md."""
+    """The page docs/formulas.md: the stable form of each named law."""
+    u, theta = symbols("u theta")
+    integral = r"\frac{\sqrt{2\pi}}{\theta} \int_0^u \Phi(z)\, e^{z^2/2}\, dz"
+    barrier = r"\gamma (\epsilon^* - \epsilon) \sqrt{N/\nu}"
     parts = [
         "# Formulas",
-        "`python -m derivations > docs/formulas.md` writes this page, and `scldpc verify` proves "
-        "it. A *printed* form is the paper's, named by its LaTeX label. A *stable* form is the one "
-        "that predictions evaluate. Each is compared with what SymPy derives from the definition.",
-        _NOTATION,
+        "<!-- Written by: python -m derivations > docs/formulas.md -->",
+        "These are the forms that predictions evaluate, and that [`law`](derivations.md) returns. "
+        "`scldpc verify` proves them, and `scldpc verify --latex` prints each derivation, with "
+        "those of the floor, the wall and the refined law. Equation numbers are "
+        "[the paper's](bibliography.md).",
+        _NOTATION + r" Whole blocks take $n = \lfloor (\beta - \alpha) s \rfloor$ and "
+        r"$h = 1/(s\mu)$. By equation (4),",
+        _block([(r"\mu", T(u) / theta, integral), (u, barrier), (T(u), special.hit_time.expr)]),
     ]
-    for title, section in SECTIONS.items():
-        parts += [f"## {title}", _introduction(section)]
-        for identity in section():
-            parts.append(f"**{identity.name}.** {_caption(identity)}")
-            parts.append(
-                f"```math\n\\begin{{aligned}}\n{_aligned(identity)}\n\\end{{aligned}}\n```"
-            )
+    for name, entry in LAWS.items():
+        parts += [f"## {name}", entry.summary]
+        default = law(name)
+        parts.append(_block(entry.lines or zip(LATEX_NAMES, map(_short, default), strict=True)))
+        whole = None if entry.lines else entry.rates("stable", True)
+        if whole is not None and (bler := as_law(whole).bler) != default.bler:
+            parts += ["With `whole_blocks=True`:", _block([(LATEX_NAMES[2], _short(bler))])]
     return "\n\n".join(parts) + "\n"
+
+
+def _short(rate: Any) -> Any:
+    """In the notation of the page, where that is shorter."""
+    alpha, beta, s, mu, xi, n, h = symbols("alpha beta s mu xi n h")
+    rate = rate.replace(
+        lambda f: isinstance(f, sp.floor) and f.args[0] == (beta - alpha) * s, lambda _: n
+    )
+    if rate.has(n):
+        rate = rate.xreplace({(beta - alpha) * s: xi / h}).subs(beta, alpha + xi * mu)
+        return rate.subs(s, 1 / (h * mu))
+    return with_xi(rate) if rate.has(mu) else rate
+
+
+def _block(lines: Iterable[Sequence[Any]]) -> str:
+    return f"```math\n\\begin{{aligned}}\n{_aligned(lines)}\n\\end{{aligned}}\n```"
 
 
 def _introduction(section: Any) -> str:
@@ -55,19 +83,19 @@ def _introduction(section: Any) -> str:
 
 
 def _caption(identity: Identity) -> str:
-    source = f" ({identity.equation})" if identity.equation else ""
+    source = f", equation ({identity.equation_number})" if identity.equation else ""
     return f"{identity.verdict.capitalize()}{source}. Method: {identity.method}."
 
 
-def _aligned(identity: Identity) -> str:
-    return " \\\\\n".join(_rows(identity))
-
-
-def _rows(identity: Identity) -> Iterator[str]:
-    lines = list(identity.lines)
+def _lines(identity: Identity) -> Iterator[Sequence[Any]]:
+    yield from identity.lines
     if identity.verdict != "proved":
-        lines.append((r"\text{stated} - \text{derived}", with_xi(identity.residual)))
+        yield r"\text{stated} - \text{derived}", with_xi(identity.residual)
+
+
+def _aligned(lines: Iterable[Sequence[Any]]) -> str:
+    rows = []
     for line in lines:
         first, *rest = (side if isinstance(side, str) else sp.latex(side) for side in line)
-        for position, side in enumerate(rest):
-            yield f"{first if position == 0 else ''} &= {side}".strip()
+        rows += [f"{first if i == 0 else ''} &= {side}".strip() for i, side in enumerate(rest)]
+    return " \\\\\n".join(rows)

@@ -53,7 +53,7 @@ def floor_sum() -> Iterator[Identity]:
     yield Identity(
         "unterminated BLER: printed",
         "eq:bler_unterm",
-        "integral eq:bler_floor, induction on n",
+        "integral (17), induction on n",
         induction(as_printed - bler.subs(beta, epsilon * L)),
         ((r"L (P_\mathrm{f} - P_\mathrm{bl})", integral, with_xi(blocks)),),
     )
@@ -75,7 +75,7 @@ def floor_sum() -> Iterator[Identity]:
     yield Identity(
         "unterminated BLER: stable",
         "eq:bler_unterm",
-        "integral eq:bler_floor, induction on n",
+        "integral (17), induction on n",
         induction(stable - bler),
         ((r"P_\mathrm{bl}", with_xi(stable).subs(s, 1 / (h * mu))),),
     )

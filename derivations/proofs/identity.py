@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from derivations.functions import elementary
+from derivations.printed import EQUATION_NUMBERS
 
 n = sp.Symbol("n", integer=True, nonnegative=True)
 """The variable of every induction."""
@@ -27,6 +28,11 @@ class Identity:
     lines: tuple[tuple[Any, ...], ...]
     erratum: Any = None
     signs: tuple[Any, ...] = ()
+
+    @property
+    def equation_number(self) -> int | None:
+        """The paper's number for `equation`, which is its LaTeX label or empty."""
+        return EQUATION_NUMBERS[self.equation] if self.equation else None
 
     @property
     def residual(self) -> Any:

@@ -104,7 +104,7 @@ def _as_printed(
     return Identity(
         f"{case} {RATES[rate]}: printed",
         equation,
-        f"integral {DEFINITIONS[rate]}",
+        f"integral ({printed.EQUATION_NUMBERS[DEFINITIONS[rate]]})",
         (form.expr - value.subs(beta, end),),
         ((LATEX_NAMES[rate], _integral(waves, rate), with_xi(value)),),
         erratum,
@@ -115,7 +115,7 @@ def _as_stable(case: str, equation: str, waves: int, rate: int, law: Formula) ->
     return Identity(
         f"{case} {RATES[rate]}: stable",
         equation,
-        f"integral {DEFINITIONS[rate]}",
+        f"integral ({printed.EQUATION_NUMBERS[DEFINITIONS[rate]]})",
         (law.expr[rate] - derived(waves, rate),),
         ((LATEX_NAMES[rate], _integral(waves, rate), with_xi(law.expr[rate])),),
     )

@@ -11,13 +11,17 @@ from scaling.output.result import Result
 
 @dataclass(frozen=True)
 class Proof:
-    """One identity. `equation` is the paper's label, and `residual` what is left if it fails."""
+    """One identity, and in `residual` what is left if it fails.
+
+    `equation_number` is as the paper prints it, and `equation` the label in its LaTeX source.
+    """
 
     identity: str
     equation: str
     method: str
     verdict: str
     residual: str
+    equation_number: int | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,9 @@ class Verification(Result):
         rows = [asdict(row) for row in self.rows]
         return {column.name: [row[column.name] for row in rows] for column in fields(Proof)}
 
+    def headline(self) -> tuple[str, ...]:
+        return ("identity", "equation_number", "equation", "method", "verdict", "residual")
+
     def latex(self) -> str:
         """The derivations, ready to paste into a paper that loads amsmath."""
         return typeset.latex()
@@ -43,11 +50,13 @@ class Verification(Result):
 def verify() -> Verification:
     """Prove derived = printed = stable for every formula. In residuals, xi = (beta − alpha)/mu.
 
-    >>> [row.equation for row in verify().rows if row.verdict != "proved"]
-    ['eq:our_bler', 'eq:calc_speed']
+    Examples:
+        >>> [(row.equation_number, row.verdict) for row in verify().rows if row.residual != "0"]
+        [(13, 'erratum'), (14, 'erratum')]
     """
     rows = []
     for claim in identities():
         residual = str(with_xi(claim.residual))
-        rows.append(Proof(claim.name, claim.equation, claim.method, claim.verdict, residual))
+        named = (claim.name, claim.equation, claim.method)
+        rows.append(Proof(*named, claim.verdict, residual, claim.equation_number))
     return Verification(tuple(rows))

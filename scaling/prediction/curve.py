@@ -63,15 +63,15 @@ def in_floats(request: Request) -> Curve:
 
         return Curve(*doped_columns(request, in_floats))
     size, chunk = request.eps.size, request.model.chunk
-    columns = {name: np.empty(size) for name in (*RATES, *PARAMETERS)}
+    columns = {name: np.empty(size) for name in (*RATES, *PARAMETERS, "barrier")}
     columns["flags"] = np.empty(size, dtype=object)
     underflows: dict[str, list[tuple[slice, Any]]] = {}
     with np.errstate(all="ignore"):
         for start in range(0, size, chunk):
             part = slice(start, start + chunk)
-            rates, columns["flags"][part], inputs = _evaluate(
-                replace(request, eps=request.eps[part])
-            )
+            some = replace(request, eps=request.eps[part])
+            rates, columns["flags"][part], inputs = _evaluate(some)
+            columns["barrier"][part] = _barrier(some, inputs)
             for name, rate in zip(RATES, rates, strict=True):
                 values = np.minimum(scaled.plain(rate), 1, out=columns[name][part])
                 if isinstance(rate, scaled.Scaled) and (values < np.finfo(float).tiny).any():
@@ -91,7 +91,9 @@ def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
     """Evaluate the request at each of these fractions, to so many digits."""
     if request.code.pattern:
         raise ValueError("digits must not be given with doping, whose law is a numerical sum")
-    columns = {name: np.empty(eps.size, dtype=object) for name in (*RATES, "flags")}
+    columns = {
+        name: np.empty(eps.size, dtype=object) for name in (*RATES, "flags", "barrier", "_mu0")
+    }
     columns |= {name: np.empty(eps.size) for name in PARAMETERS}
     for i, point in enumerate(eps):
         working = digits + _guard_digits(request, point)
@@ -102,9 +104,23 @@ def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
             rates, columns["flags"][i : i + 1], inputs = _evaluate(single)
             for name, rate in zip(RATES, map(arithmetic.number, rates), strict=True):
                 columns[name][i] = Rounded(rate, digits)
+            u = mu0 = arithmetic.number(_barrier(single, inputs))
+            if u >= 0:
+                theta = inputs.parameters.get("theta", math.nan)
+                mu0 = arithmetic.evaluate(laws.mean_hit_time, u, theta)
+            columns["barrier"][i], columns["_mu0"][i] = Rounded(u, digits), Rounded(mu0, digits)
         for name in PARAMETERS:
             columns[name][i : i + 1] = FLOATS.number(inputs.parameters.get(name, math.nan))
     return Curve(columns, {}, inputs.noise)
+
+
+def _barrier(request: Request, inputs: Inputs) -> Any:
+    """u, which a model with no γ and ν gives among its parameters. NaN above the threshold."""
+    given = inputs.parameters
+    u = given.get("barrier")
+    if u is None:
+        u = request.barrier(*(given.get(name, math.nan) for name in ("threshold", "gamma", "nu")))
+    return _where(request, np.atleast_1d(request.gap(given["threshold"]) < 0), math.nan, u)
 
 
 def _guard_digits(request: Request, eps: Fraction) -> int:

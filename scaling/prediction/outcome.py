@@ -1,11 +1,13 @@
 """The result of `predict`."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
+import derivations
 from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder, Decoders
 from scaling.output.result import DecodingResult, in_pieces
@@ -28,6 +30,8 @@ class Prediction(DecodingResult):
     count small ones without those of size 2, and `raw_floor_` rates with them. `total_` and
     `raw_total_` rates join the waterfall to each floor. Every rate has a `log10_` attribute that
     stays right where the rate underflows. Under a window, α and β are the sliding phase's.
+    `barrier` is u = γ(ε* − ε)√(N/ν), and `mu0` is the mean time to a stall, away from a chain's
+    ends and a window's.
 
     With the model `auto`, `source` says where each row comes from, and `total_fer_low` to
     `total_fer_high` is a 95% interval, as for BER and BLER. With other models they are None.
@@ -71,6 +75,26 @@ class Prediction(DecodingResult):
     total_ber_high: Any = None
     total_bler_low: Any = None
     total_bler_high: Any = None
+    barrier: Any = math.nan
+    _mu0: Any = field(default=None, repr=False)
+    """μ0 under `digits`. In floats it is worked out when asked for."""
+
+    @property
+    def mu0(self) -> Any:
+        """The mean hit time T(u)/θ. A float is infinite from about u = 37.7 on."""
+        return derivations.mu0(*self._hit_time_inputs()) if self._mu0 is None else self._mu0
+
+    @property
+    def log10_mu0(self) -> Any:
+        """Its logarithm, which stays finite."""
+        if self._mu0 is None:
+            return derivations.log10_mu0(*self._hit_time_inputs())
+        return np.frompyfunc(lambda number: number.log10(), 1, 1)(self._mu0)
+
+    def _hit_time_inputs(self) -> tuple[Any, Any]:
+        # Where there is no wave, a model's values mean nothing.
+        valid = (np.asarray(self.barrier) >= 0) & (np.asarray(self.theta) > 0)
+        return np.where(valid, self.barrier, math.nan), np.where(valid, self.theta, math.nan)
 
     def __getattr__(self, name: str) -> Any:
         rate = name.removeprefix("log10_")
@@ -91,6 +115,7 @@ class Prediction(DecodingResult):
         names = ["eps", "model", "noise", *RATES, "flags"]
         names += ["threshold", "gamma", "nu", "theta", "alpha", "beta", "speed"]
         names += [f"log10_{rate}" for rate in RATES]
+        names += ["barrier", "mu0", "log10_mu0"]
         table = self.named({name: getattr(self, name) for name in names})
         own = () if self.source is None else ("source", *INTERVALS)
         return table | {name: getattr(self, name) for name in own}
