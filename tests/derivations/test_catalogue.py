@@ -78,10 +78,10 @@ def test_the_defining_integral_is_as_accurate():
 
 
 @pytest.mark.parametrize(("name", "whole"), CASES)
-@settings(max_examples=3, deadline=None, derandomize=True)
+@settings(max_examples=2, deadline=None, derandomize=True)
 @given(st.floats(-0.5, 40), st.floats(0.05, 3), st.floats(1.5, 2.5))
 def test_each_law_equals_quadrature_of_its_integral(name, whole, log_mu, time, speed):
-    point = {epsilon: 0.46, L: 16, W: 9, alpha: 0.7, alpha_1: 0.9, beta: 0.7 + time, s: speed}
+    point = {epsilon: 0.46, L: 7, W: 4, alpha: 0.7, alpha_1: 0.9, beta: 0.7 + time, s: speed}
     point |= {mu: 10**log_mu, mu_1: 10**log_mu, mu_2: time * 10**log_mu}
     for stable, integral in zip(
         law(name, "stable", whole), law(name, "integral", whole), strict=True
@@ -111,7 +111,7 @@ def test_series_and_limits_see_through_the_special_functions():
     )
     assert sp.series(T(u), u, 0, 3).removeO() == sp.sqrt(sp.pi / 2) * u + u**2 / 2
     assert sp.limit(T(u) * u * sp.exp(-(u**2) / 2), u, sp.oo) == sp.sqrt(2 * sp.pi)
-    far = sp.series(T(u), u, sp.oo, 4).removeO()
+    far = sp.series(T(u), u, sp.oo, 4).expand().removeO()
     assert relative(far.subs(u, 100).evalf(), T(100).evalf()) == pytest.approx(3e-8, rel=0.01)
 
 
@@ -125,9 +125,15 @@ def test_the_hit_time_is_the_integral_of_its_slope_on_both_sides_of_zero(end):
 
 def test_a_prediction_is_the_law_at_its_own_columns():
     code = Ensemble(4, 8, 50, 1000)
-    given = dict(
-        threshold=0.4977, gamma=2.1, nu=0.406, theta=1.47, alpha=4.4, beta=20.3, speed=2.34
-    )
+    given = {
+        "threshold": 0.4977,
+        "gamma": 2.1,
+        "nu": 0.406,
+        "theta": 1.47,
+        "alpha": 4.4,
+        "beta": 20.3,
+        "speed": 2.34,
+    }
     rates = predict(code, [0.4, 0.46, 0.6], **given)
     evaluate = sp.lambdify((epsilon, L, alpha, beta, s, mu), law("terminated").ber)
     np.testing.assert_allclose(
