@@ -46,7 +46,8 @@ def has_law(request: Request) -> bool:
 def law_curve(request: Request) -> Curve:
     """The law's answer, or NaN and a flag where it has none for this code and decoder."""
     if has_law(request):
-        with suppress(ConvergenceError):
+        # A code that defeats the solver is refused by the law, and can still be measured.
+        with suppress(ConvergenceError, *[ValueError] * (request.noise is None)):
             return in_floats(law_request(request))
     columns = {name: np.full(request.eps.size, math.nan) for name in (*RATES, *PARAMETERS)}
     for name, floor in zip(_FLOORS, _floors(request.code, request.eps), strict=True):
@@ -108,7 +109,7 @@ def with_measurements(
     floors = np.array(_floors(request.code, eps[rows]))
     for row, floor in zip(rows, floors.T, strict=True):
         found = bench.found.get(float(eps[row]), Measurement())
-        cells = _from_subset(found.rare, floor) or _from_counts(found.counted, request, floor)
+        cells = _from_subset(found.rare, floor) or _from_counts(found.counted, floor)
         cells = cells or _nothing(floor)
         cells |= zip(_FLOORS, floor, strict=True)
         flags = ["floor"] * bool(floor[0] > cells["fer"]) + cells.pop("flags")
@@ -128,14 +129,20 @@ def _floors(code: Code, eps: NDArray[np.float64]) -> list[NDArray[np.float64]]:
         return [np.array(scaled.plain(rate)) for rate in floor_rates(code, eps, FLOATS)]
 
 
-def _from_counts(row: Row | None, request: Request, floor: Any) -> Row | None:
+def _from_counts(row: Row | None, floor: Any) -> Row | None:
     if row is None:
         return None
     cells: Row = {"source": "monte-carlo", "flags": [] if row["frame_errors"] else [UPPER_BOUND]}
     for k, kind in enumerate(KINDS):
+        if row[kind] is None:  # a matrix without positions has no BLER
+            cells |= {name: math.nan for name in (*RATES, *INTERVALS) if kind in name}
+            continue
         total = row[kind] if row["frame_errors"] else row[f"{kind}_high"]
         # Beyond the floor, as in the law: a frame that runs out of iterations may lose few bits.
-        cells |= {kind: max(row[f"waterfall_{kind}"], total - floor[k]), f"total_{kind}": total}
+        cells |= {
+            kind: max(row[f"waterfall_{kind}"] or 0.0, total - floor[k]),
+            f"total_{kind}": total,
+        }
         cells[f"raw_total_{kind}"] = max(row[f"raw_{kind}"], total)
         cells |= {f"total_{kind}_{end}": row[f"{kind}_{end}"] for end in ("low", "high")}
     return cells
