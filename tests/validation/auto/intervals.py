@@ -1,7 +1,7 @@
 """How often the intervals of `auto` hold the truth, on points drawn at random.
 
     python tests/validation/auto/intervals.py measure    # adds what truth.csv lacks
-    python tests/validation/auto/intervals.py report     # rewrites answers.csv, and prints the table
+    python tests/validation/auto/intervals.py report     # rewrites answers.csv; prints a table
 
 The draw plays no part in any fit, nor in the record behind the law's intervals. Each ε is found by
 simulation, and then measured afresh with another seed than `auto` uses.
