@@ -10,7 +10,7 @@ import numpy as np
 from llvmlite.binding import get_host_cpu_features
 from numpy.typing import NDArray
 
-from numeric.decoders.sliced.check import peel_check
+from numeric.decoders.sliced.check import free_run, peel_run, scan_run
 from numeric.decoders.sliced.lanes import (
     WORDS,
     Rows,
@@ -19,10 +19,10 @@ from numeric.decoders.sliced.lanes import (
     empty_rows,
     load,
     no_lanes,
-    prefetch,
     store,
 )
 from numeric.decoders.sliced.narrowing import halves, narrow, widen
+from numeric.decoders.sliced.runs import LONGEST_RUN, Runs, run_at, runs_of
 from numeric.graph import Graph
 from numeric.jit import kernel
 
@@ -34,6 +34,9 @@ WHOLE_ROWS = bool(get_host_cpu_features().get("avx512f"))
 _PATIENCE_SWEEPS = 2
 _MOST_LEFT_BEHIND = 80
 _SKIPPING_BANDS = 6
+
+# Writing every check's bits pays only where one check in this many frees some.
+_BUSY = 2.5
 
 
 def decode(graph: Graph, erased: Rows, window: int | None = None) -> None:
@@ -48,31 +51,31 @@ def decode(graph: Graph, erased: Rows, window: int | None = None) -> None:
     end = graph.check_positions
     state = erased, empty_rows(end, erased.dtype), empty_rows(end, erased.dtype)
     _start(*state)
+    runs = runs_of(graph)
     if window is not None and window < end:
-        _pass(graph, state, window, leftward=False, skips_stragglers=False)
+        _pass(runs, state, window, leftward=False, skips_stragglers=False)
         return
     band = max(2 * graph.memory + 5, 12)  # a wave, and room for the lanes to drift apart
     passes = 0
-    while _pass(graph, state, band, leftward=passes % 2 == 1, skips_stragglers=passes == 0):
+    while _pass(runs, state, band, leftward=passes % 2 == 1, skips_stragglers=passes == 0):
         passes += 1
 
 
 def _pass(
-    graph: Graph, state: tuple[Rows, Rows, Rows], width: int, leftward: bool, skips_stragglers: bool
+    runs: Runs, state: tuple[Rows, Rows, Rows], width: int, leftward: bool, skips_stragglers: bool
 ) -> bool:
     """Slide once over the unfinished lanes, and say whether there were any."""
     _, pending, live = state
     unfinished = np.bitwise_or.reduce(pending & live)
     if not unfinished.any():
         return False
-    tables = graph.first_check, graph.first_socket, graph.sockets, graph.memory, graph.N
     groups = halves(unfinished) if unfinished.dtype == np.uint64 else []
     if not groups or (WHOLE_ROWS and len(groups) == 2):
-        _slide(*tables, *state, width, leftward, skips_stragglers)
+        _slide(runs, *state, width, leftward, skips_stragglers)
         return True
     for masks in groups:
         half = narrow(state[0], masks), narrow(pending, masks), narrow(live, masks)
-        _slide(*tables, *half, width, leftward, skips_stragglers)
+        _slide(runs, *half, width, leftward, skips_stragglers)
         for narrowed, rows in zip(half, state, strict=True):
             widen(narrowed, rows, masks)
         del half  # before the next one is made
@@ -91,11 +94,7 @@ def _start(erased: Rows, pending: Rows, live: Rows) -> None:
 
 @kernel()
 def _slide(
-    first_check: NDArray[np.int64],
-    first_socket: NDArray[np.uint32],
-    sockets: NDArray[np.uint32],
-    memory: int,
-    N: int,
+    runs: Runs,
     erased: Rows,
     pending: Rows,
     live: Rows,
@@ -112,6 +111,8 @@ def _slide(
     positions = len(live)
     end, step = (positions - 1, -1) if leftward else (0, 1)
     left_behind = no_lanes(erased)
+    freed = np.empty((LONGEST_RUN + 1, WORDS), erased.dtype)
+    firsts, busy = np.empty(LONGEST_RUN + 1, np.int64), np.ones(len(runs.table), np.bool_)
     for rear in range(positions):
         front = min(rear + width, positions)
         near_end = positions - rear <= _SKIPPING_BANDS * width
@@ -125,38 +126,40 @@ def _slide(
             waited += impatient and count_set(moving) <= 2
             if waited > _PATIENCE_SWEEPS or not any_set(moving):
                 break
-            for k in range(front - 1, rear - 1, -1):
+            for k in range(rear, front):
                 u = end + step * k
                 if any_set(load(pending, u) & load(live, u) & waiting):
-                    checks = first_socket[first_check[u] : first_check[u + 1] + 1]
-                    soon = u + 1 if leftward else u - memory - 1
-                    _sweep(checks, sockets, erased, pending, live, memory, u, soon * N)
+                    soon = u - 1 - runs.memory if leftward else u + 1
+                    _sweep(runs, erased, pending, live, u, soon, busy, freed, firsts)
         if skips_stragglers:
             left_behind |= waiting
 
 
-@kernel()
+@kernel(inline="always")
 def _sweep(
-    first_socket: NDArray[np.uint32],
-    sockets: NDArray[np.uint32],
+    runs: Runs,
     erased: Rows,
     pending: Rows,
     live: Rows,
-    memory: int,
     u: int,
-    fetched: int,
+    soon: int,
+    busy: NDArray[np.bool_],
+    freed: Rows,
+    firsts: NDArray[np.int64],
 ) -> None:
-    """Peel each check of position u once, fetching the bits from `fetched` on along the way."""
+    """Peel each check of position u once. A run that was not `busy` last time is read first."""
     moved, stuck = no_lanes(erased), no_lanes(erased)
-    for check in range(len(first_socket) - 1):
-        first = first_socket[check]
-        one, two = peel_check(erased, sockets, first, first_socket[check + 1] - first)
-        moved |= one ^ two
-        stuck |= two
-        prefetch(erased, fetched)
-        prefetch(erased, fetched + 1)
-        fetched += 2
+    for r in range(runs.first[u], runs.first[u + 1]):
+        run = run_at(runs, r, soon)
+        if busy[r]:
+            gained, held, freeing = peel_run(erased, runs.sockets, run)
+        else:
+            gained, held, freeing = scan_run(erased, runs.sockets, run, freed, firsts, 0)
+            free_run(erased, runs.sockets, run, freed, firsts, 0, freeing)
+        busy[r] = _BUSY * freeing * run[2] > run[1] - run[0]
+        moved |= gained
+        stuck |= held
     store(pending, u, 0)
     store(live, u, stuck)
-    for v in range(max(u - memory, 0), min(u + memory + 1, len(live))):
+    for v in range(max(u - runs.memory, 0), min(u + runs.memory + 1, len(live))):
         store(pending, v, load(pending, v) | moved)

@@ -5,11 +5,13 @@ frees waits in a queue until no check that is still to be read can see those bit
 nothing has changed are skipped, by the masks `pending` and `live` of the peeling decoder.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from numeric.decoders.decoder import Decoder
-from numeric.decoders.sliced.check import count_check
+from numeric.decoders.sliced.check import free_run, scan_run
 from numeric.decoders.sliced.lanes import (
     Rows,
     any_set,
@@ -19,6 +21,7 @@ from numeric.decoders.sliced.lanes import (
     no_lanes,
     store,
 )
+from numeric.decoders.sliced.runs import LONGEST_RUN, Runs, run_at, runs_of
 from numeric.graph import Graph
 from numeric.jit import kernel
 
@@ -39,8 +42,9 @@ class Flooding:
         pending[:] = live[:] = np.iinfo(erased.dtype).max
         self._masks = pending, live, moved
         first, reach = graph.first_check, min(graph.memory + 1, graph.check_positions)
-        length = 1 << int((first[reach:] - first[:-reach]).max()).bit_length()
-        self._queue = empty_rows(length, erased.dtype), np.empty(length, np.uint32)
+        length = int((first[reach:] - first[:-reach]).max()) + 2 * LONGEST_RUN + 2
+        self._queue = empty_rows(length, erased.dtype), np.empty(length, np.int64)
+        self._runs = runs_of(graph)
 
     def run(self, decoder: Decoder) -> None:
         """Decode. Under full BP it may be run again with a higher limit, and goes on to that."""
@@ -61,24 +65,19 @@ class Flooding:
             )
 
     def _iterate(self, rear: int, front: int, oldest: int, limit: int, counted: int) -> None:
-        graph = self._graph
-        tables = graph.first_check, graph.first_socket, graph.sockets, graph.memory
         state = self._erased, *self._masks, *self._queue
-        self.iterations += _iterate(*tables, *state, rear, front, oldest, limit, counted)
+        self.iterations += _iterate(self._runs, *state, rear, front, oldest, limit, counted)
 
 
 @kernel()
 def _iterate(
-    first_check: NDArray[np.int64],
-    first_socket: NDArray[np.uint32],
-    sockets: NDArray[np.uint32],
-    memory: int,
+    runs: Runs,
     erased: Rows,
     pending: Rows,
     live: Rows,
     moved: Rows,
     freed: Rows,
-    freeing: NDArray[np.uint32],
+    firsts: NDArray[np.int64],
     rear: int,
     front: int,
     oldest: int,
@@ -86,36 +85,35 @@ def _iterate(
     counted: int,
 ) -> int:
     """Iterate on the positions from `rear` to `front`. Bits before `oldest` are final."""
-    wrap, total, tail, head = len(freeing) - 1, 0, 0, 0
-    queued = np.empty(front - rear, np.int64)
+    first_run, sockets, memory = runs.first, runs.sockets, runs.memory
+    offset, total, head = first_run[rear], 0, 0
+    queued = np.empty((first_run[front] - offset, 2), np.int64)  # each run's tail and head
     for _ in range(limit):
         for u in range(rear, front + memory):
             if u < front:
-                gained = no_lanes(erased)
-                if any_set(load(pending, u) & load(live, u)):
-                    stuck, guarded = no_lanes(erased), oldest > 0 and u < rear + memory
-                    for check in range(first_check[u], first_check[u + 1]):
-                        first, last = first_socket[check], first_socket[check + 1]
-                        one, two = count_check(erased, sockets, first, last - first)
-                        lanes = one ^ two
-                        if guarded:
-                            for socket in range(first, last):
-                                if sockets[socket] < oldest:
-                                    lanes &= load(erased, sockets[socket]) ^ -1
-                        stuck |= two
+                gained, stuck = no_lanes(erased), no_lanes(erased)
+                due = any_set(load(pending, u) & load(live, u))
+                for r in range(first_run[u], first_run[u + 1]):
+                    head = tail = head if head + LONGEST_RUN < len(firsts) else 0
+                    if due:
+                        run = run_at(runs, r, u + 1)
+                        lanes, held, head = scan_run(erased, sockets, run, freed, firsts, tail)
+                        if oldest and u < rear + memory:
+                            lanes = _spare(
+                                erased, sockets, run[2], freed, firsts, tail, head, oldest
+                            )
                         gained |= lanes
-                        store(freed, head & wrap, lanes)
-                        freeing[np.uint64(head & wrap)] = check
-                        head += any_set(lanes)
+                        stuck |= held
+                    queued[r - offset, 0], queued[r - offset, 1] = tail, head
+                if due:
                     store(live, u, stuck)
                 store(pending, u, 0)
                 store(moved, u, gained)
-                queued[u - rear] = head
-            while u - memory >= rear and tail < queued[u - memory - rear]:
-                check, kept = freeing[np.uint64(tail & wrap)], load(freed, tail & wrap) ^ -1
-                for socket in range(first_socket[check], first_socket[check + 1]):
-                    store(erased, sockets[socket], load(erased, sockets[socket]) & kept)
-                tail += 1
+            if u - memory >= rear:
+                for r in range(first_run[u - memory], first_run[u - memory + 1]):
+                    run = run_at(runs, r, u + 1)
+                    start, stop = queued[r - offset, 0], queued[r - offset, 1]
+                    free_run(erased, sockets, run, freed, firsts, start, stop)
 
         anywhere, tallied = no_lanes(erased), no_lanes(erased)
         for u in range(rear, front):
@@ -130,3 +128,25 @@ def _iterate(
         if not any_set(anywhere):
             break
     return total
+
+
+@kernel()
+def _spare(
+    erased: Rows,
+    sockets: NDArray[np.uint32],
+    degree: int,
+    freed: Rows,
+    firsts: NDArray[np.int64],
+    tail: int,
+    head: int,
+    oldest: int,
+) -> Any:
+    """Take back what the queued checks free before bit `oldest`, and return the lanes left."""
+    gained = no_lanes(erased)
+    for place in range(tail, head):
+        lanes = load(freed, place)
+        for socket in range(firsts[place], firsts[place] + degree):
+            lanes &= (load(erased, sockets[socket]) & -np.int64(sockets[socket] < oldest)) ^ -1
+        store(freed, place, lanes)
+        gained |= lanes
+    return gained

@@ -90,6 +90,19 @@ def _whole(builder: Any, value: Any) -> Any:
     return builder.bitcast(value, ir.IntType(WORDS * value.type.element.width))
 
 
+def fetch(builder: Any, address: Any) -> None:
+    """Start to bring a row into the cache. The address may be out of range."""
+    kind = ir.FunctionType(ir.VoidType(), [_POINTER, _INDEX, _INDEX, _INDEX])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    to_read, into_level_2, data = _INDEX(0), _INDEX(2), _INDEX(1)
+    builder.call(function, [builder.bitcast(address, _POINTER), to_read, into_level_2, data])
+
+
+def any_lane(builder: Any, value: Any) -> Any:
+    whole = _whole(builder, value)
+    return builder.icmp_unsigned("!=", whole, whole.type(0))
+
+
 @intrinsic
 def load(typing: Any, rows: Any, index: Any) -> Any:
     """`rows[index]` as lanes."""
@@ -113,20 +126,6 @@ def store(typing: Any, rows: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
-def prefetch(typing: Any, rows: Any, index: Any) -> Any:
-    """Start to bring `rows[index]` into the cache. The index may be out of range."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = builder.bitcast(_address(context, builder, signature, arguments), _POINTER)
-        kind = ir.FunctionType(ir.VoidType(), [_POINTER, _INDEX, _INDEX, _INDEX])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, _INDEX(0), _INDEX(2), _INDEX(1)])  # read, L2, data
-        return context.get_dummy_value()
-
-    return types.none(rows, index), generate
-
-
-@intrinsic
 def no_lanes(typing: Any, rows: Any) -> Any:
     """Zeros, as wide as a row of `rows`."""
     return Lanes(rows.dtype)(rows), lambda *_: vector_type(rows.dtype)(None)
@@ -137,8 +136,7 @@ def any_set(typing: Any, value: Any) -> Any:
     """Whether any lane is 1."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        whole = _whole(builder, arguments[0])
-        return builder.icmp_unsigned("!=", whole, whole.type(0))
+        return any_lane(builder, arguments[0])
 
     return types.boolean(value), generate
 
