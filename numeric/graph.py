@@ -1,5 +1,6 @@
 """The Tanner graph that every decoder sees, whichever kind of code it comes from."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
@@ -90,6 +91,10 @@ def chain_positions(code: Code, window: int | None = None) -> int:
     positions, span = code.L, code.memory + 1
     if code.termination == "unterminated":
         positions += 4 * span + 8 if window is None else window + span
+        far = _FAR_PERIODS * (code.doping_period or 0)
+        # A long stream is sure to stall somewhere, and running on costs less than decoding twice.
+        if window is None and 6 * far <= code.L:
+            positions += far
     code.checks_per_position()
     N = code.block_length()
     degree = sum(code.coupling.edge_shares)
@@ -108,13 +113,22 @@ def far_positions(code: CoupledCode, eps: float) -> int:
     or near the uncoupled threshold by itself, in a lucky stretch.
     """
     N, degrees = code.block_length(), code.coupling.degrees
-    deviations = uncoupled_margin(*degrees, N, eps) if degrees else 1.0
+    deviations = uncoupled_margin(*degrees, N, eps) if degrees else _lifted_margin(code, eps)
     run_on = 1000 if deviations < SELF_STARTING else 100 if deviations < 1.2 else 0
     run_on = min(max(run_on, _FAR_PERIODS * (code.doping_period or 0)), _FAR_BITS // N)
     near = chain_positions(code)
     if code.doping_period:
         run_on = max(run_on, min(code.doping_period + near - code.L, MAX_BITS // N - code.L))
     return max(code.L + run_on, near)
+
+
+def _lifted_margin(code: CoupledCode, eps: float) -> float:
+    """`uncoupled_margin` for a protograph. A bulk that never decodes starts no wave."""
+    from numeric.evolution.chain_thresholds import uncoupled_threshold
+
+    threshold = uncoupled_threshold(code.coupling)
+    spread = math.sqrt(threshold * (1 - threshold) / code.sent_per_position)
+    return (eps - threshold) / spread if spread else math.inf
 
 
 def sample_graph(code: Code, key: np.uint64 | int, positions: int | None = None) -> Graph:

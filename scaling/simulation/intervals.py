@@ -5,10 +5,16 @@ of independent frames that would give the variance seen between graphs.
 """
 
 import math
+from functools import cache
 
+import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import betaincinv, ndtri, stdtrit
 
 from numeric.codes.code import CoupledCode
+from numeric.codes.coupling import Coupling
+from scaling.solving.cache import Table, stored
+from scaling.solving.spans import cache_key
 
 _TAIL = 0.025
 
@@ -51,11 +57,33 @@ def unseen_floor(code: CoupledCode, eps: float, graphs: int, raw: bool) -> float
     other graphs rules it out. A generous union bound on sets of up to 4 bits caps the allowance,
     so that it vanishes for codes with a low floor.
     """
-    erased = eps * code.block_length()
-    # Two edges share a check no more often than this.
-    meet = 1 / float(code.block_length() * min(check.share for check in code.coupling.checks))
-    dv = min(len(bit.edges) for bit in code.coupling.bits)
+    if code.coupling.degrees is None:
+        return _unseen_in_lifting(code, eps, graphs, raw)
+    dv, erased = code.degrees[0], eps * code.block_length()
+    meet = 1 / code.checks_per_position()  # two edges share a check no more often than this
     sets = (erased**3 + erased**4) * (3 * meet**2) ** dv / 4
     if raw:
         sets += erased**2 * meet**dv / 2
     return min(code.L * sets, UNSEEN * eps ** (2 if raw else 3) / graphs)
+
+
+def _unseen_in_lifting(code: CoupledCode, eps: float, graphs: int, raw: bool) -> float:
+    """Each kind of a protograph's small sets is as rare as expected, or as the graphs allow."""
+    sets = _small_sets(code.coupling)
+    lifting = code.block_length() / len(code.coupling.bits)
+    expected = code.L * sets["number"] * lifting ** (1.0 - sets["loops"])
+    sent, counted = sets["sent"].astype(int), raw | (sets["pair"] == 0)
+    by_size = np.minimum(np.bincount(sent, 2 * expected * counted, 1), UNSEEN / graphs)
+    return float(by_size[1:] @ eps ** np.arange(1, len(by_size)))
+
+
+@cache
+def _small_sets(coupling: Coupling) -> Table:
+    def count() -> dict[str, ArrayLike]:
+        from numeric.stalls.small_sets import small_sets
+
+        # Four fifths of the Shannon limit stand in for the threshold, which takes longer to find.
+        limit = 1 - float((1 - coupling.check_share) / coupling.sent_share)
+        return dict(small_sets(coupling, 0.8 * limit)._asdict())
+
+    return stored(f"unseen-v1-{cache_key(coupling)}", count)

@@ -73,7 +73,9 @@ def count_graph(code: Code, cases: Sequence[Case], seed: int, index: int, frames
     squares = np.zeros(errors.shape)
     for k, left in losses.items():
         if isinstance(code, CoupledCode) and code.termination == "unterminated" and window is None:
-            stalled = (left[RAW, BITS] > 0) & _is_large(left, N)
+            # What lies further on can help only if the loss reaches past the counted positions.
+            open_ended = left[RAW, WITH_FOOT] > left[RAW, BITS]
+            stalled = (left[RAW, BITS] > 0) & _is_large(left, N) & open_ended
             if stalled.any() and (far := far_positions(code, cases[k][1])) > positions:
                 longer = sample_graph(code, graph_key, far)
                 again, _ = decode_cases(longer, [cases[k]], stalled, channel_key)

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from numeric.codes.ensemble import TERMINATIONS, Ensemble
+from numeric.codes.matrix import Matrix
 from numeric.codes.protograph import Protograph
 from numeric.decoders.decoder import FULL_BP, Decoder
 from numeric.decoders.sliced import decoder, frames
@@ -101,6 +102,27 @@ def assert_flooding_matches_reference(code, schedule, seed):
     assert [set(np.flatnonzero(lane)) for lane in after] == [e.erased_bits for e in expected]
     if code.termination != "unterminated":
         assert flooding.iterations == sum(e.iterations for e in expected)
+
+
+@pytest.mark.parametrize("N", [None, 500])
+def test_a_matrix_of_many_runs_and_odd_degrees_decodes_as_the_reference_does(N):
+    rng = np.random.default_rng(1)
+    degrees = [0, 1, 2, 20, *[3] * 1100, *[5] * 100]
+    H = np.array([rng.permutation(2000) < degree for degree in degrees])
+    graph = sample_graph(Matrix(H, N), 0)
+    before = rng.random((2001, LANES)) < np.linspace(0.2, 0.7, LANES)
+    before[-1] = False
+    peeled, flooded, (masks, _) = pack(before), pack(before), halves(pack(before[:1] | True))
+    decoder.decode(graph, peeled)
+    Flooding(graph, half := narrow(flooded, masks)).run(three := Decoder(iterations=3))
+    widen(half, flooded, masks)
+    for lane in range(0, LANES, 128):
+        erased = np.flatnonzero(before[:, lane])
+        for rows, expected in (
+            (peeled, peel(graph, erased)),
+            (flooded, flood(graph, erased, three)),
+        ):
+            assert set(np.flatnonzero(unpack(rows)[:, lane])) == expected.erased_bits
 
 
 limits = st.none() | st.integers(1, 5)

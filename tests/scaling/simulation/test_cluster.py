@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from numeric import source
-from scaling import Ensemble, simulate
+from scaling import Ensemble, Matrix, Protograph, parity_check_matrix, simulate
 from scaling.simulation import cluster
 from scaling.simulation.point import Point
 
@@ -72,6 +72,14 @@ def in_process():
 
     with dask.config.set({"distributed.comm.timeouts.connect": "1s"}):  # if its scheduler is gone
         farm.close()
+
+
+def test_every_kind_of_code_and_decoder_counts_the_same_on_a_cluster(in_process):
+    matrix = Matrix(parity_check_matrix(CODE, seed=1), N=CODE.N, punctured=[0])
+    options = {"window": 5, "iterations": [2, 4], "window_shape": "square", "seed": 1}
+    for code in (Protograph("2 1|1 2", 8, 40, doping="3:0.5"), matrix):
+        far = simulate(code, 0.35, scheduler=in_process.scheduler_address, **options)
+        assert counts(far) == counts(simulate(code, 0.35, **options))
 
 
 def test_a_worker_with_other_source_is_refused(monkeypatch, in_process):

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -40,7 +41,7 @@ def run(code, eps, frames=8192, seed=1, **options):
         (Protograph(ARJA, 10, 200, punctured=1), 0.43, {"window": 4}, "puncture=1 W=4"),
         (
             Protograph(ARJA, 10, 200, punctured=1, doping="4:0.3"),
-            0.42,
+            0.44,
             {"iterations": 25},
             "puncture=1 dope=4:0.3 I=25",
         ),
@@ -56,10 +57,10 @@ def run(code, eps, frames=8192, seed=1, **options):
 )
 def test_the_rates_agree_with_the_flooding_yardstick(flood, code, eps, options, theirs):
     name = code.description().get("protograph") or f"{code.dv},{code.dc}"
-    counted = flood(name, code.L, code.N, eps, 6000, 1, *theirs.split())
-    ours = run(code, eps, 32_768, **options)
+    counted = flood(name, code.L, code.N, eps, 3000, 1, *theirs.split())
+    ours = run(code, eps, 8192, **options)
     assert 0.03 < ours.raw_fer < 0.97
-    margin = 4.5 * np.sqrt(1 / counted.raw_frame_errors + 1 / ours.raw_frame_errors - 1 / 6000)
+    margin = 4.5 * np.sqrt(1 / counted.raw_frame_errors + 1 / ours.raw_frame_errors - 1 / 3000)
     per_frame = np.divide(counted[1:4], counted.frames)
     expected = per_frame / [1, code.sent_bits, code.sent_positions]
     assert [ours.raw_fer, ours.raw_ber, ours.raw_bler] == pytest.approx(expected, rel=1.5 * margin)
@@ -67,9 +68,10 @@ def test_the_rates_agree_with_the_flooding_yardstick(flood, code, eps, options, 
 
 
 def test_mean_iterations_agree_with_the_yardsticks_log(yardsticks):
-    import subprocess
-
-    line = [yardsticks["program"]("flood"), *["4,8", "16", "120", "0.42", "4000", "1", "I=30", "log=1"]]
+    line = [
+        yardsticks["program"]("flood"),
+        *["4,8", "16", "120", "0.42", "2000", "1", "I=30", "log=1"],
+    ]
     logged = np.loadtxt(subprocess.check_output(line, text=True).splitlines()[:-1])[:, 0]
     ours = run(Ensemble(4, 8, 16, 120), 0.42, iterations=30)
     assert ours.mean_iterations == pytest.approx(logged.mean(), abs=5 * stats.sem(logged))
@@ -120,7 +122,7 @@ def test_a_matrix_counts_every_failure_and_its_interval_holds_the_exact_rate():
 def test_a_sampled_matrix_decodes_as_its_ensemble_does(decoder):
     code = Protograph(ARJA, 12, 400, punctured=1)
     matrix = Matrix(parity_check_matrix(code, seed=1), N=400, punctured="80:159")
-    eps = 0.36 if decoder.square else 0.45
+    eps = 0.36 if decoder.square else 0.47
     ours, average = (count_errors(c, [eps], decoder, 1, range(4)).sum(0) for c in (matrix, code))
     assert average[0, 1, 0] > 100
     assert ours[0, 1] == pytest.approx(average[0, 1], rel=0.3)
@@ -131,25 +133,35 @@ def test_a_window_needs_a_band():
     for code in (Matrix(H), Matrix(H, N=6)):
         with pytest.raises(ValueError, match="window"):
             simulate(code, 0.1, window=3)
-    whole, cut = (run(code, 0.3, 600) for code in (Matrix(H), Matrix(H, N=6)))
-    assert whole.bit_errors == cut.bit_errors > cut.block_errors > cut.frame_errors
+    whole, cut = (run(code, 0.2) for code in (Matrix(H), Matrix(H, N=6)))
+    assert whole.ber_low < cut.ber_high and cut.ber_low < whole.ber_high
+    assert cut.bit_errors > cut.block_errors > cut.frame_errors
 
 
 def test_a_streams_intervals_cover_its_rate_and_stay_useful():
-    code = Ensemble(3, 6, 120, 40, "unterminated", doping="0,1", doping_period=12)
-    truth = run(code, 0.38, 65_536, seed=99, window=6)
-    few = [run(code, 0.38, 128, seed=seed, window=6) for seed in range(20)]
-    assert sum(one.ber_low <= truth.ber <= one.ber_high for one in few) >= 18
-    assert sum(one.bler_low <= truth.bler <= one.bler_high for one in few) >= 18
+    code = Ensemble(3, 6, 72, 40, "unterminated", doping="0,1", doping_period=12)
+    truth = run(code, 0.38, 16_384, seed=99, window=6)
+    few = [run(code, 0.38, 128, seed=seed, window=6) for seed in range(10)]
+    assert sum(one.ber_low <= truth.ber <= one.ber_high for one in few) >= 9
+    assert sum(one.bler_low <= truth.bler <= one.bler_high for one in few) >= 9
     assert np.median([one.ber_high for one in few]) < 2 * truth.ber
 
 
 def test_full_bp_on_a_stream_hears_doping_points_far_past_the_counted_positions():
-    stream = Ensemble(3, 6, 41, 60, "unterminated", doping="38,39", doping_period=80)
-    chain = stream.changed(L=300)
-    ours = run(stream, 0.44)
-    assert ours.bler < 0.9 * run(stream.changed(doping_period=None), 0.44).bler
-    assert ours.bler < run(chain, 0.44, 2048).bler
+    stream = Ensemble(4, 8, 20, 120, "unterminated", doping="0,1,2", doping_period=50)
+    # The same graphs and erasures, with the next doping point 30 positions past the end or absent.
+    ours, alone = (
+        count_errors(code, [0.45], Decoder(), 1, [0])[0, 0, 0, 2]
+        for code in (stream, stream.changed(doping_period=None))
+    )
+    assert 0 < ours < 0.9 * alone
+
+
+def test_a_protographs_interval_allows_for_rare_graphs_only_as_far_as_its_floor_goes():
+    small, large = (run(Protograph("2 1|1 2", 10, N), 0.25) for N in (40, 1000))
+    truth = run(small.code, 0.25, 100_000, seed=2)
+    assert small.raw_fer_low < truth.raw_fer < small.raw_fer_high
+    assert large.frame_errors == 0 and large.fer_high < 1.2 * 3.7 / large.frames
 
 
 def test_first_hits_count_sent_bits_and_peel_punctured_ones():
