@@ -1,209 +1,216 @@
-"""A peeling decoder for one frame that can go on from a partial result, and stop early."""
+"""Every decoder, for one frame: it can go on from a partial result, and stop early."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.jit import kernel
-from numeric.rare.frames import Chain, Frame
+from numeric.rare.chance import at, inner_kernel, outer_kernel, prefetch, whole
+from numeric.rare.frames import Frame, copy_range
+from numeric.rare.layout import COUNTED, Layout
 
-# A check holds the sum of its unknown bits' tags: a count of 1, then the bit, then its position.
-_BIT, _POSITION = 16, 40
-_COUNT_MASK, _BIT_MASK = (1 << _BIT) - 1, (1 << (_POSITION - _BIT)) - 1
+Span = tuple[int, int]
+"""From the first number up to, but never, the second."""
 
-at: Any = np.uint64  # an unsigned index spares numba the test for a negative one
-word: Any = np.int64  # a bare literal as an argument would have the callee compiled again
+DECODED = -1
+PLENTY = 2**62
 
 
 class Decoding(NamedTuple):
-    """A decoding in progress."""
+    """A decoding in progress. A check's word sums 1 + (bit << count_bits) over its unknown bits."""
 
-    checks: NDArray[np.int64]
-    unknown: NDArray[np.uint8]
-    left: NDArray[np.int64]  # unknown bits at each position
-    queue: NDArray[np.int64]
+    checks: NDArray[np.uint32]
+    unknown: NDArray[np.uint8]  # the bits' marks
+    queue: NDArray[np.uint32]
+    touched: NDArray[np.int64]  # the span of bits changed since the last `restore`
 
 
-def new_decoding(chain: Chain) -> Decoding:
-    checks = chain.check_positions * chain.M
+def new_decoding(layout: Layout) -> Decoding:
+    checks = int(layout.first_check[-1])
     return Decoding(
-        np.zeros(checks, np.int64),
-        np.zeros((chain.bit_positions, chain.N), np.uint8),
-        np.zeros(chain.bit_positions, np.int64),
-        np.zeros(max(checks, chain.N) + 1, np.int64),
+        np.zeros(checks, np.uint32),
+        np.zeros_like(layout.marks),
+        np.zeros(max(checks, layout.N) + 1, np.uint32),
+        np.zeros(2, np.int64),
     )
 
 
-@kernel()
-def tag_of(i: int, b: int) -> int:
-    return 1 + (b << _BIT) + (i << _POSITION)
+@inner_kernel
+def load(layout: Layout, frame: Frame, work: Decoding) -> None:
+    """Set `work` to the frame as it comes from the channel."""
+    checks, unknown, bits, _ = work
+    for check in range(len(checks)):
+        checks[check] = 0
+    copy_range(frame.erased, unknown, whole(0), len(unknown))
+    for i in range(layout.start, layout.bit_end):
+        count = 0
+        for bit in range(at(i * layout.N), at((i + 1) * layout.N)):
+            bits[at(count)] = bit
+            count += unknown[bit] & 1
+        for j in range(count):
+            bit = at(bits[j])
+            word = np.uint32(1 + (np.int64(bit) << layout.count_bits))
+            for edge in range(layout.first_edge[bit], layout.first_edge[bit + at(1)]):
+                checks[frame.edges[edge]] += word
 
 
-@kernel()
-def copy_into(source: Any, target: Any) -> None:
-    flat_source, flat_target = source.ravel(), target.ravel()
-    for j in range(flat_source.size):
-        flat_target[at(j)] = flat_source[at(j)]
+@inner_kernel
+def toggle(layout: Layout, frame: Frame, work: Decoding, bit: int) -> None:
+    """Make a known bit unknown, or an unknown one known. It must be a sent bit."""
+    word = np.uint32((1 + (bit << layout.count_bits)) * (1 - 2 * (work.unknown[at(bit)] & 1)))
+    work.unknown[at(bit)] ^= COUNTED
+    for edge in range(layout.first_edge[at(bit)], layout.first_edge[at(bit + 1)]):
+        work.checks[frame.edges[edge]] += word
 
 
-@kernel()
-def _load(chain: Chain, frame: Frame, work: Decoding) -> None:
-    N, M, checks, bits = chain.N, chain.M, work.checks, work.queue
-    checks[:] = 0
-    copy_into(frame.erased[: chain.bit_positions], work.unknown)
-    for i in range(chain.bit_positions):
-        count, erased = 0, frame.erased[i]
-        for b in range(N):
-            bits[at(count)] = b
-            count += erased[at(b)]
-        work.left[i] = count
-        for k in range(min(chain.dv, chain.check_positions - i)):
-            row, first = frame.sockets[i + k, k * N :], (i + k) * M
-            for j in range(count):
-                b = bits[at(j)]
-                checks[at(first + row[at(b)])] += tag_of(i, b)
+@inner_kernel
+def restore(layout: Layout, source: Decoding, work: Decoding, bits: Span) -> None:
+    """Make `work` equal to `source`, from which it differs in `bits` and in what it has touched."""
+    low, high = min(bits[0], work.touched[0]), max(bits[1], work.touched[1])
+    copy_range(source.unknown, work.unknown, low, high)
+    first, end = low // layout.N, (high - 1) // layout.N + layout.memory + 1
+    copy_range(source.checks, work.checks, layout.first_check[first], layout.first_check[end])
+    work.touched[0], work.touched[1] = len(work.unknown), 0
 
 
-@kernel()
-def _peel(
-    chain: Chain, frame: Frame, work: Decoding, usable: Any, changed: Any, guard: Any, spare: int
-) -> int:
-    """Peel with the `usable` check positions, of which only the `changed` can start anything.
-
-    Gives up once more than `spare` bits are resolved in the `guard` positions. Returns the rest.
-    """
-    dv, N, M, sockets = chain.dv, chain.N, chain.M, frame.sockets
-    checks, unknown, left, queue = work
-    low, span, head, tail = usable[0] * M, at((usable[1] - usable[0]) * M), 0, 0
-    for c in range(max(changed[0], usable[0]) * M, min(changed[1], usable[1]) * M):
-        queue[at(tail)] = c
-        tail += (checks[at(c)] & _COUNT_MASK) == 1
-    while head < tail and spare >= 0:
-        tag = checks[at(queue[at(head)])]
-        head += 1
-        if tag == 0:
-            continue
-        i, b = tag >> _POSITION, (tag >> _BIT) & _BIT_MASK
-        unknown[at(i), at(b)] = 0
-        left[at(i)] -= 1
-        spare -= (guard[0] <= i) & (i < guard[1])
-        for u in range(i, min(i + dv, chain.check_positions)):
-            c = u * M + sockets[at(u), at(b)]
-            rest = checks[at(c)] - tag
-            checks[at(c)] = rest
-            queue[at(tail)] = c
-            tail += ((rest & _COUNT_MASK) == 1) & (at(c - low) < span)
-            b += N
-    return spare
+@inner_kernel
+def lost_in(work: Decoding, low: int, high: int) -> int:
+    """The sent bits from `low` to `high` that are unknown."""
+    count = np.uint32(0)
+    for bit in range(at(low), at(high)):
+        count = np.uint32(count + np.uint32(work.unknown[bit] >> 1))
+    return np.int64(count)
 
 
-@kernel()
-def fails(
-    chain: Chain, frame: Frame, work: Decoding, start: int, changed: Any, guard: Any, finish: bool
+@inner_kernel
+def slide(
+    layout: Layout,
+    frame: Frame,
+    work: Decoding,
+    rears: Span,
+    front: int,
+    changed: Span,
+    guard: Span,
+    spare: int,
+    certain_end: int,
 ) -> bool:
-    """Decode on from window `start`, and say whether a large set stays erased within `guard`.
+    """Run the window from each of the `rears`, with no check at `front` or past it.
 
-    Stops as soon as that is ruled out; unless told to `finish`, also as soon as it is certain.
+    In the first window only the check positions that have `changed` can start anything. Returns
+    False as soon as more than `spare` of the `guard` bits are recovered. Ends early once the
+    positions before `certain_end` have lost enough bits for good.
     """
-    spare, lost = work.left[guard[0] : guard[1]].sum() - chain.large, 0
-    for t in range(start, chain.check_positions - chain.window + 1):
-        end = t + chain.window
-        fresh = changed if t == start else (end - 1, end)
-        spare = _peel(chain, frame, work, (t, end), fresh, guard, spare)
-        if spare < 0:
-            return False
-        if guard[0] <= t - chain.dv + 1 < guard[1]:
-            lost += work.left[t - chain.dv + 1]
-        if lost >= chain.large and not finish:
+    checks, unknown, queue, touched = work
+    first_edge, first_check, edges = layout.first_edge, layout.first_check, frame.edges
+    shift, mask = np.uint32(layout.count_bits), np.uint32((1 << layout.count_bits) - 1)
+    head, tail, lost, lowest, highest = 0, 0, 0, touched[0], touched[1] - 1
+    for rear in range(rears[0], rears[1]):
+        end = min(rear + layout.window, front)
+        low, span = first_check[rear], at(first_check[end] - first_check[rear])
+        new = changed if rear == rears[0] else (rear + layout.window - 1, end)
+        for check in range(first_check[min(max(new[0], rear), end)], first_check[min(new[1], end)]):
+            queue[at(tail)] = check
+            tail += (checks[at(check)] & mask) == 1
+        oldest = rear * layout.N * layout.square
+        left = layout.first_iterations if rear == layout.start else layout.iterations
+        while left and head < tail and spare >= 0:
+            # First list the iteration's bits, which takes no branch, and then remove them.
+            ready = head
+            for j in range(at(head), at(tail)):
+                word = checks[queue[j]]
+                bit = np.int64(word >> shift)
+                mark = unknown[at(bit)] * ((word != 0) & (bit >= oldest) & (queue[j] >= low))
+                unknown[at(bit)] -= mark
+                spare -= (mark >> 1) & (at(bit - guard[0]) < at(guard[1] - guard[0]))
+                prefetch(edges, first_edge[at(bit)])
+                queue[at(ready)] = word
+                ready += mark & 1
+            words, head, left = range(at(head), at(ready)), tail, left - 1
+            for j in words:
+                word = queue[j]
+                bit = np.int64(word >> shift)
+                lowest, highest = min(lowest, bit), max(highest, bit)
+                for edge in range(first_edge[at(bit)], first_edge[at(bit + 1)]):
+                    met = edges[edge]
+                    rest = np.uint32(checks[met] - word)
+                    checks[met] = rest
+                    queue[at(tail)] = met
+                    tail += ((rest & mask) == 1) & (at(met - low) < span)
+        final = rear if layout.square else rear - layout.memory
+        if 0 <= final < certain_end:
+            lost += lost_in(work, final * layout.N, (final + 1) * layout.N)
+        if spare < 0 or lost >= layout.least:
             break
-    return True
+    touched[0], touched[1] = lowest, highest + 1
+    return spare >= 0
 
 
-@kernel()
-def decode(chain: Chain, frame: Frame, work: Decoding) -> bool:
-    """Say whether the frame fails. If it does, `work` holds the bits that stay erased."""
-    _load(chain, frame, work)
-    zero = word(0)
-    whole = (zero, chain.check_positions)
-    return fails(chain, frame, work, zero, whole, (zero, chain.watched), chain.N > 0)
+@inner_kernel
+def walls(layout: Layout, work: Decoding) -> Span:
+    """The positions at which the lost bits, counted from either end, become enough for a failure.
 
-
-@kernel()
-def walls(chain: Chain, work: Decoding) -> tuple[int, int]:
-    """The positions at which the stuck bits, counted from either end, become a large set."""
-    first, last, from_left, from_right = -1, chain.watched, 0, 0
-    while from_left < chain.large:
+    Both are `DECODED` if the frame has not failed.
+    """
+    N, first, last = layout.N, layout.start - 1, layout.watched_end
+    from_left = from_right = 0
+    while from_left < layout.least and first + 1 < layout.watched_end:
         first += 1
-        from_left += work.left[first]
-    while from_right < chain.large:
+        from_left += lost_in(work, first * N, (first + 1) * N)
+    if from_left < layout.least:
+        ran_out = from_left > 0 and not layout.classic and could_go_on(layout, work)
+        first = layout.start if ran_out else DECODED
+        return first, first
+    while from_right < layout.least:
         last -= 1
-        from_right += work.left[last]
+        from_right += lost_in(work, last * N, (last + 1) * N)
     return first, last
 
 
-@kernel()
-def decode_around(chain: Chain, frame: Frame, work: Decoding, zone: Any) -> int:
-    """Decode without the checks of `zone`, and return the window from which to go on.
-
-    The window slides only past positions that are wholly resolved, so no check is lost to it
-    and going on is exact, for this frame and for any with fewer erasures.
-    """
-    _load(chain, frame, work)
-    t = zero = word(0)
-    while True:
-        end = t + chain.window
-        fresh = (end - 1 if t else zero, end)
-        _peel(chain, frame, work, (t, max(t, min(zone[0], end))), fresh, (zero, zero), zero)
-        _peel(chain, frame, work, (min(max(zone[1], t), end), end), fresh, (zero, zero), zero)
-        if end == chain.check_positions or t >= min(zone[0], chain.bit_positions) or work.left[t]:
-            return t
-        t += 1
+@outer_kernel
+def could_go_on(layout: Layout, work: Decoding) -> bool:
+    """Whether counted bits are lost that are no stopping set, since a check has only one."""
+    end = min(layout.counted_end + layout.memory, layout.check_end)
+    single = False
+    for check in range(at(layout.first_check[end])):
+        single |= (work.checks[check] & ((1 << layout.count_bits) - 1)) == 1
+    return single and lost_in(work, whole(0), layout.counted_end * layout.N) > 0
 
 
-@kernel()
-def restore(chain: Chain, base: Decoding, work: Decoding, zone: Any) -> None:
-    """Make `work` equal to `base` again, copying only the stretch in which they differ."""
-    low, high = zone
-    for i in range(chain.bit_positions):
-        if work.left[i] != base.left[i]:
-            low, high = min(low, i), max(high, i + chain.dv)
-    copy_into(
-        base.checks[low * chain.M : high * chain.M], work.checks[low * chain.M : high * chain.M]
-    )
-    copy_into(base.unknown[low:high], work.unknown[low:high])
-    copy_into(base.left, work.left)
+@inner_kernel
+def decode(layout: Layout, frame: Frame, work: Decoding, certain_end: int) -> Span:
+    """Decode from the first window on, and return the walls."""
+    rears, everywhere = (layout.start, layout.rear_end), (layout.start, layout.check_end)
+    nothing, end = (whole(0), whole(0)), layout.check_end
+    slide(layout, frame, work, rears, end, everywhere, nothing, whole(PLENTY), certain_end)
+    return walls(layout, work)
 
 
-@kernel()
-def toggle(chain: Chain, frame: Frame, work: Decoding, i: int, b: int) -> None:
-    """Make a known bit unknown, or the reverse."""
-    sign = 1 - 2 * np.int64(work.unknown[i, b])
-    work.unknown[i, b] ^= 1
-    work.left[i] += sign
-    tag = sign * tag_of(i, b)
-    for k in range(min(chain.dv, chain.check_positions - i)):
-        work.checks[(i + k) * chain.M + frame.sockets[i + k, k * chain.N + b]] += tag
+@outer_kernel
+def losses(layout: Layout, frame: Frame, work: Decoding) -> tuple[int, int, int]:
+    """The bits and blocks lost, and the size of the failure, as plain Monte Carlo counts them.
 
-
-@kernel()
-def losses(chain: Chain, frame: Frame, work: Decoding) -> tuple[int, int]:
-    """The bits and blocks lost, as plain Monte Carlo counts them towards the waterfall.
-
-    Size-2 stopping sets are left out, and what remains must still be large.
+    An ensemble's size-2 stopping sets are left out.
     """
     size = bits = blocks = 0
-    for i in range(chain.watched):
-        lost = work.left[i]
-        for b in range(chain.N if lost and i + chain.dv <= chain.check_positions else 0):
-            pair = work.checks[i * chain.M + frame.sockets[i, b]]
-            if work.unknown[i, b] & ((pair & _COUNT_MASK) == 2):
-                alike = True
-                for k in range(1, chain.dv):
-                    check = (i + k) * chain.M + frame.sockets[i + k, k * chain.N + b]
-                    alike &= work.checks[check] == pair
-                lost -= alike
+    for i in range(layout.start, layout.watched_end):
+        lost = lost_in(work, i * layout.N, (i + 1) * layout.N)
+        if lost and layout.ensemble and i + layout.memory < layout.check_end:
+            for bit in range(i * layout.N, (i + 1) * layout.N):
+                if work.unknown[bit] == COUNTED:
+                    lost -= _paired(layout, frame, work, bit)
         size += lost
-        if i < chain.counted:
+        if i < layout.counted_end:
             bits, blocks = bits + lost, blocks + (lost > 0)
-    return (bits, blocks) if size >= chain.large else (0, 0)
+    return bits, blocks, size
+
+
+@inner_kernel
+def _paired(layout: Layout, frame: Frame, work: Decoding, bit: int) -> bool:
+    first_edge, shift = layout.first_edge, layout.count_bits
+    word = work.checks[frame.edges[first_edge[bit]]]
+    for edge in range(first_edge[bit], first_edge[bit + 1]):
+        if work.checks[frame.edges[edge]] != word or word & ((1 << shift) - 1) != 2:
+            return False
+    other = np.uint32(word - (bit << shift)) >> shift
+    degree = first_edge[bit + 1] - first_edge[bit]
+    return first_edge[other + 1] - first_edge[other] == degree

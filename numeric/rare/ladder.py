@@ -7,118 +7,152 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from numeric.rare.frames import Chain
-from numeric.rare.moves import Rung
+from numeric.codes.code import Code
+from numeric.decoders.decoder import Decoder
+from numeric.rare.layout import Layout, layout_of
+from numeric.rare.moves import Plan, Rung
 from numeric.rare.population import Population, Sampler
 
 DEEPEST_FER = 1e-30
 """The ladder ends about here: the work for a given precision grows as the cube of the depth."""
 
+_LOWEST_TOP = 1e-6  # with punctured bits, most frames may fail at any ε
 _CHAINS = 16
-_FRESH_FRAMES = 96
+_FRESH_FRAMES = 32
 _LOG_DROP = 0.9  # by which log FER should fall on one rung
 _ACCEPTANCE = 0.28  # where frames change fastest for the decoding spent
-_PILOT_CHAINS, _PILOT_ROUNDS, _PILOT_FRAMES = 4, 3, 12
+_PILOT_CHAINS, _PILOT_ROUNDS, _PILOT_FRAMES = 6, 3, 12
 
 
 class Estimate(NamedTuple):
-    """What one run found at one ε. The three rates are unbiased."""
+    """What one run found at one ε. `errors` is unbiased; see `Sampler.errors`."""
 
-    fer: float
-    ber: float
-    bler: float
+    errors: NDArray[np.float64]
     tried: int
     acceptance: float
 
 
-def run(
-    chain: Chain, eps: Sequence[float], key: int, cancelled: Callable[[], bool]
-) -> list[Estimate | None]:
-    """One estimate for each ε, or None where it lies below the ladder's end.
-
-    Each ε branches off the ladder with random numbers of its own, so that its estimate does not
-    depend on which others were asked for. Raises `Cancelled` once `cancelled` says so.
-    """
-    with _pilot_lock:
-        pilot = _pilot(chain)
-    rungs = pilot.rungs(min((e for e in eps if e > 0), default=1.0), cancelled)
-    trunk = Sampler(chain, np.random.default_rng(key), cancelled)
-    population, depth = trunk.fresh(rungs[0].eps, _FRESH_FRAMES), 0
-    found: dict[float, Estimate | None] = {0.0: Estimate(0.0, 0.0, 0.0, 0, 1.0)}
-    for target in sorted({*eps} - {0.0}, reverse=True):
-        if target < rungs[-1].next_eps:
-            break
-        while target < rungs[depth].next_eps:
-            population = trunk.descend(population, rungs[depth], _CHAINS, _rounds(depth))
-            depth += 1
-        rng = np.random.default_rng([key, *target.as_integer_ratio()])
-        branch = Sampler(chain, rng, cancelled)
-        if target >= rungs[0].eps:
-            end = branch.fresh(target, _FRESH_FRAMES)
-        else:
-            last = rungs[depth]._replace(next_eps=target)
-            end = branch.descend(population, last, _CHAINS, _rounds(depth))
-        found[target] = Estimate(*branch.rates(end, target), end.tried, end.acceptance)
-    return [found.get(target) for target in eps]
+def plan_for(layout: Layout) -> Plan:
+    """Only an ensemble has walls to go to, and only a classic decoder can go on from a part."""
+    if layout.ensemble and layout.classic:
+        return Plan((8, 0), 4, 3, 2)
+    return Plan((0, 12), 3, 0, 0)
 
 
-def _rounds(depth: int) -> int:
-    """Deeper walls bear smaller changes, so they need more of them."""
-    return 4 + depth // 16
-
-
-class _Pilot:
-    """Finds the rungs with a small population of its own and a fixed seed.
+class Ladder:
+    """Finds its rungs with a small population of its own and a fixed seed.
 
     A run that chose its rungs from its own frames would be biased; one that is told them is not.
     """
 
-    def __init__(self, chain: Chain) -> None:
-        self._chain, self._lock = chain, threading.Lock()
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.plan, self._lock = layout, plan_for(layout), threading.Lock()
         self._rungs: list[Rung] = []
-        self._state: tuple[Population, float, float, float] | None = None
+        self._fers: list[float] = []  # at the top of each rung, roughly
+        self._state: tuple[Population, float, float, tuple[float, float]] | None = None
 
-    def rungs(self, lowest: float, cancelled: Callable[[], bool]) -> list[Rung]:
-        """The rungs down to `lowest`, or to the ladder's end."""
+    def run(
+        self, eps: Sequence[float], key: int, cancelled: Callable[[], bool]
+    ) -> list[Estimate | None]:
+        """One estimate for each ε, or None where it lies below the ladder's end.
+
+        Each ε branches off the ladder with random numbers of its own, so that its estimate does not
+        depend on which others were asked for. Raises `Cancelled` once `cancelled` says so.
+        """
+        rungs = self.rungs(min((e for e in eps if e > 0), default=1.0), cancelled)
+        trunk, top = self._sampler(key, cancelled), rungs[0].eps if rungs else 0.0
+        population, depth = None, 0
+        found: dict[float, Estimate] = {}
+        for target in sorted(set(eps), reverse=True):
+            branch = self._sampler([key, *target.as_integer_ratio()], cancelled)
+            if target >= top or target == 0:
+                end = branch.fresh(target, _FRESH_FRAMES, _CHAINS)
+            elif target < rungs[-1].next_eps:
+                continue
+            else:
+                population = population or trunk.fresh(top, _FRESH_FRAMES, _CHAINS)
+                while target < rungs[depth].next_eps:
+                    population = trunk.descend(population, rungs[depth], *_effort(depth))
+                    depth += 1
+                last = rungs[depth]._replace(next_eps=target)
+                end = branch.descend(population, last, *_effort(depth))
+            found[target] = Estimate(branch.errors(end, target), end.tried, end.acceptance)
+        return [found.get(target) for target in eps]
+
+    def rungs(self, lowest: float, cancelled: Callable[[], bool], fer: float = 0.0) -> list[Rung]:
+        """The rungs down to `lowest`, or to the ladder's end, or until the FER is about `fer`."""
         with self._lock:
             while not self._rungs or lowest < self._rungs[-1].next_eps:
-                sampler = Sampler(self._chain, np.random.default_rng(len(self._rungs)), cancelled)
+                sampler = self._sampler(len(self._rungs), cancelled)
                 state = self._state or self._top(sampler)
-                if state[0].fer < DEEPEST_FER:
+                if state[0].fer < max(fer, DEEPEST_FER):
                     break
                 self._extend(sampler, *state)
-            return list(self._rungs)
+            return [r for r, at_top in zip(self._rungs, self._fers, strict=True) if at_top >= fer]
 
-    def _top(self, sampler: Sampler) -> tuple[Population, float, float, float]:
+    def compile(self) -> None:
+        """Call every kernel once."""
+        sampler = self._sampler(0, bool)
+        population = sampler.descend(sampler.fresh(1.0, 1, 1), Rung(1.0, 0.99, (0.1, 0.1)), 1, 1)
+        sampler.errors(population, 0.99)
+
+    def _sampler(self, key: int | list[int], cancelled: Callable[[], bool]) -> Sampler:
+        return Sampler(self.layout, self.plan, np.random.default_rng(key), cancelled)
+
+    def _top(self, sampler: Sampler) -> tuple[Population, float, float, tuple[float, float]]:
         """Bisect for an ε at which most frames fail, but only just."""
-        low, high, step = 0.0, 1.0, 0.2 / math.sqrt(self._chain.N)
-        population = sampler.fresh(high, _PILOT_FRAMES)
-        while high - low > step * high / 4:
-            trial = sampler.fresh(middle := (low + high) / 2, _PILOT_FRAMES)
+        low, high, step = 0.0, 1.0, 0.2 / math.sqrt(self.layout.N)
+        population = sampler.fresh(high, _PILOT_FRAMES, _PILOT_CHAINS)
+        while high - low > step * high / 4 and high > _LOWEST_TOP:
+            trial = sampler.fresh(middle := (low + high) / 2, _PILOT_FRAMES, _PILOT_CHAINS)
             if trial.fer > 0.6:
                 high, population = middle, trial
             else:
                 low = middle
-        return population, high, step, 0.04
+        return population, high, step, (0.3, 0.3)
 
     def _extend(
-        self, sampler: Sampler, population: Population, eps: float, step: float, share: float
+        self,
+        sampler: Sampler,
+        population: Population,
+        eps: float,
+        step: float,
+        shares: tuple[float, float],
     ) -> None:
-        """Add a rung that lowers log ε by `step`, and adjust the step and share for the next."""
+        """Add a rung that lowers log ε by `step`, and adjust the step and shares for the next."""
         while True:
-            rung = Rung(eps, eps * math.exp(-step), share)
-            start = population._replace(acceptance=1.0)
-            after = sampler.descend(start, rung, _PILOT_CHAINS, _PILOT_ROUNDS)
+            rung = Rung(eps, eps * math.exp(-step), shares)
+            after = sampler.descend(population, rung, _PILOT_CHAINS, _PILOT_ROUNDS)
             if after.fer > population.fer * math.exp(-3 * _LOG_DROP):
                 break
             step /= 2
         drop = math.log(population.fer / after.fer)
         step = min(0.5, step * min(1.5, (_LOG_DROP / max(drop, 1e-3)) ** 0.5))
-        share = min(0.25, share * ((after.acceptance + 0.05) / (_ACCEPTANCE + 0.05)) ** 0.7)
+        at_walls, in_frames = (
+            min(1.0, share * ((accepted + 0.05) / (_ACCEPTANCE + 0.05)) ** 0.7)
+            for share, accepted in zip(shares, after.accepted, strict=True)
+        )
         self._rungs.append(rung)
-        self._state = after, rung.next_eps, step, share
+        self._fers.append(population.fer)
+        self._state = after, rung.next_eps, step, (at_walls, in_frames)
 
 
-_pilot = lru_cache(maxsize=4)(_Pilot)
-_pilot_lock = threading.Lock()
+def _effort(depth: int) -> tuple[int, int]:
+    """Chains and their rounds. A shallow run can be short, and a deep one must not scatter."""
+    return min(6 + depth, _CHAINS), 3 + depth // 16
+
+
+def ladder_for(code: Code, decoder: Decoder, least: int) -> Ladder:
+    """The ladder for failures of `least` bits or more, which the threads of a process share."""
+    with _lock:
+        return _ladder(code, decoder, least)
+
+
+@lru_cache(maxsize=32)
+def _ladder(code: Code, decoder: Decoder, least: int) -> Ladder:
+    return Ladder(layout_of(code, decoder, least))
+
+
+_lock = threading.Lock()

@@ -1,191 +1,265 @@
-"""Metropolis moves at one wall, the place where a decoding wave has stalled.
+"""Metropolis moves that redraw some erasures, in the whole frame or around one wall.
 
-Whatever the checks away from the wall resolve does not depend on the edges and erasures near it,
-so that part is decoded once for many moves.
+A wall is the place where a decoding wave has stalled. With unlimited iterations, whatever the
+checks away from it recover does not depend on the bits near it, so that part is decoded once for
+many moves.
 """
 
-from typing import Any, NamedTuple
+import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from numeric.jit import kernel
+from numeric.rare.chance import Stream, at, between, inner_kernel, outer_kernel, uniform, whole
 from numeric.rare.decoder import (
+    DECODED,
+    PLENTY,
     Decoding,
-    at,
-    copy_into,
-    decode_around,
-    fails,
+    Span,
+    decode,
+    load,
+    lost_in,
+    new_decoding,
     restore,
-    tag_of,
+    slide,
     toggle,
     walls,
-    word,
 )
-from numeric.rare.frames import Chain, Frame
+from numeric.rare.frames import Frame, copy_frame, new_frame, rearrange, rewire
+from numeric.rare.layout import COUNTED, Layout
 
-MOVES = 16
-"""Moves in one visit to a wall."""
+WALL, FRAME = 0, 1
+"""The two reaches of a move, each with a share of its own."""
 
 _PLAY = 1  # positions by which the wall may lie off the centre of its site
-_BEHIND, _AHEAD = 3, 2  # positions on the decoded and on the stuck side that are changed too
 
 
 class Rung(NamedTuple):
-    """One step down in ε, and the share of a site's edges and erasures that a move redraws."""
+    """One step down in ε, and the share of its bits that a move redraws, by reach."""
 
     eps: float
     next_eps: float
-    share: float
+    shares: tuple[float, float]
+
+
+class Plan(NamedTuple):
+    """What one round of a Markov chain does."""
+
+    moves: tuple[int, int]  # in one visit, by reach; there are two visits to walls
+    gap: int  # moves between two trials of the next ε
+    behind: int  # positions of a wall's decoded side whose bits are redrawn,
+    ahead: int  # and of its stuck side
 
 
 class Site(NamedTuple):
-    """Where moves are made, and where the walls must stay. Each range leaves out its end."""
+    """Where moves are made, and where the walls must stay. All are spans of positions."""
 
-    zone: tuple[int, int]  # check positions
-    first: tuple[int, int]
-    last: tuple[int, int]
-    guard: tuple[int, int]  # bit positions that then hold a large set; shows a rejection early
+    zone: Span
+    first: Span
+    last: Span
+    guard: Span  # which then has lost enough bits; shows a rejection early
 
 
-def choose_site(
-    chain: Chain, place: tuple[int, int], second: bool, rng: np.random.Generator
-) -> Site:
+class Bench(NamedTuple):
+    """Room for one Markov chain to work in."""
+
+    loaded: Decoding  # the frame as it comes from the channel
+    base: Decoding  # and decoded as far as does not depend on the zone
+    work: Decoding
+    proposal: Frame
+    bits: NDArray[np.int64]
+    revealed: NDArray[np.int64]
+    counts: NDArray[np.int64]  # see the names below
+
+
+TRIALS, SURVIVALS, ACCEPTED = range(3)  # the last is followed by that of the other reach
+
+
+def new_bench(layout: Layout) -> Bench:
+    loaded, base, work = (new_decoding(layout) for _ in range(3))
+    bits, revealed = (np.zeros(len(layout.marks) + 1, np.int64) for _ in range(2))
+    return Bench(loaded, base, work, new_frame(layout), bits, revealed, np.zeros(4, np.int64))
+
+
+@inner_kernel
+def _second_wave_end(layout: Layout) -> int:
+    """A second wave reaches only as far as the last window, and an open chain has none."""
+    end = layout.check_end
+    return end - layout.window - layout.memory if layout.bit_end < end else end
+
+
+@inner_kernel
+def _choose_site(layout: Layout, plan: Plan, place: Span, second: bool, stream: Stream) -> Site:
     """A site at the left wall, or on a `second` visit at the right one if that matters.
 
     Every frame that the site allows would choose it with the same probability, which is what
     keeps detailed balance.
     """
-    end, dv = chain.check_positions, chain.dv
-    # A second wave reaches only as far as the last window, and an open chain has none.
-    reach = end - chain.window - dv + 1 if chain.bit_positions < end else end
+    start, end, reach = layout.start, layout.watched_end, _second_wave_end(layout)
     right = second and place[0] >= reach
-    centre = place[right] + int(rng.integers(-_PLAY, _PLAY + 1))
-    low, high = max(0, centre - _PLAY), min(chain.watched, centre + _PLAY + 1)
+    wall = place[1] if right else place[0]
+    centre = between(stream, wall - _PLAY, wall + _PLAY + 1)
+    low, high = max(start, centre - _PLAY), min(end, centre + _PLAY + 1)
     if right:
-        zone = max(0, centre - _AHEAD), min(end, centre + dv + _BEHIND)
-        return Site(zone, (reach, end), (low, high), (low, chain.watched))
-    # With one wall the second visit reaches further: the window's front may be holding the wave,
-    # and below the uncoupled threshold a stuck stretch ends within a few positions.
-    high, ahead = (min(high, reach), _AHEAD + dv + 1) if second else (high, _AHEAD)
-    zone = max(0, centre - _BEHIND), min(end, centre + dv + ahead)
-    return Site(zone, (low, high), (0, end), (0, high))
+        zone = max(start, centre - plan.ahead), min(layout.bit_end, centre + plan.behind + 1)
+        return Site(zone, (reach, end), (low, high), (low, end))
+    ahead = plan.ahead
+    if second:
+        # The window's front may be holding the wave, and below the uncoupled threshold a stuck
+        # stretch ends within a few positions.
+        high, ahead = min(high, reach), ahead + layout.memory + 2
+    zone = max(start, centre - plan.behind), min(layout.bit_end, centre + ahead + 1)
+    return Site(zone, (low, high), (start, end), (start, high))
 
 
-@kernel()
-def _apply(chain: Chain, frame: Frame, base: Decoding, swaps: Any, flips: Any, step: int) -> None:
-    """Make the changes in the frame and in `base`. With `step` −1, take them back."""
-    sockets, checks, unknown = frame.sockets, base.checks, base.unknown
-    for n in range(len(swaps)):
-        j = at(n if step > 0 else len(swaps) - 1 - n)
-        u, moved = swaps[j, 0], 0
-        for side in range(2):
-            i, b = u - swaps[j, 1 + 2 * side], swaps[j, 2 + 2 * side]
-            if 0 <= i < chain.bit_positions:
-                moved += (1 - 2 * side) * tag_of(i, b) * unknown[at(i), at(b)]
-        one = at(swaps[j, 1] * chain.N + swaps[j, 2])
-        other = at(swaps[j, 3] * chain.N + swaps[j, 4])
-        source, target = sockets[at(u), one], sockets[at(u), other]
-        sockets[at(u), one], sockets[at(u), other] = target, source
-        checks[at(u * chain.M + source)] -= moved
-        checks[at(u * chain.M + target)] += moved
-    for j in range(len(flips)):
-        frame.erased[flips[j, 0], flips[j, 1]] ^= 1
-        toggle(chain, frame, base, flips[j, 0], flips[j, 1])
+@inner_kernel
+def _decode_around(layout: Layout, frame: Frame, base: Decoding, hole: Span) -> int:
+    """Decode without the check positions of `hole`, and return the rear from which to go on."""
+    rear, end = max(layout.start, hole[0] - layout.window + 1), layout.check_end
+    nothing, plenty, zero = (whole(0), whole(0)), whole(PLENTY), whole(0)
+    slide(
+        layout, frame, base, (layout.start, rear + 1), hole[0], (zero, end), nothing, plenty, zero
+    )
+    front = min(rear + layout.window, end)
+    if hole[1] < front:
+        slide(
+            layout, frame, base, (hole[1], hole[1] + 1), front, (zero, end), nothing, plenty, zero
+        )
+    return rear
 
 
-@kernel()
-def _pick(rng: Any, total: int, share: float, picked: Any) -> int:
-    """Pick each of `total` numbers with probability `share`, and return how many."""
-    count, rate = 0, -np.log1p(-share)
-    place = np.floor(rng.standard_exponential() / rate)
-    while place < total:
-        picked[count] = int(place)
-        count += 1
-        place += 1 + np.floor(rng.standard_exponential() / rate)
-    return count
-
-
-@kernel()
+@inner_kernel
 def _propose(
-    chain: Chain,
-    frame: Frame,
-    zone: Any,
-    eps: float,
-    share: float,
-    rng: Any,
-    swaps: Any,
-    flips: Any,
+    layout: Layout, frame: Frame, bench: Bench, zone: Span, eps: float, share: float, stream: Stream
 ) -> int:
-    """Fill `swaps` with pairs of edges to exchange, and list the bits that a redraw flips."""
-    for j in range(len(swaps)):
-        # A swap undoes itself, so it is reversible however evenly these five are spread.
-        x = rng.random()
-        for column, size in enumerate((zone[1] - zone[0], chain.dv, chain.N, chain.dv, chain.N)):
-            x *= size
-            swaps[j, column] = min(int(x), size - 1)
-            x -= swaps[j, column]
-        swaps[j, 0] += zone[0]
-    inside = max(0, min(zone[1] - chain.dv + 1, chain.bit_positions) - zone[0])
+    """Redraw bits of the `zone` in `bench.work`, list those that change, and return how many."""
+    picks, bits = 1 + int(share * (zone[1] - zone[0])), bench.bits
+    for j in range(picks):
+        bit, erase = between(stream, zone[0], zone[1]), uniform(stream) < eps
+        bits[j] = 2 * bit + erase
+        if erase & (frame.erased[at(bit)] == 0) & layout.ensemble:
+            rewire(layout, frame, bit, stream)
     count = 0
-    for j in range(_pick(rng, inside * chain.N, share, flips[:, 0])):
-        i, b = zone[0] + flips[j, 0] // chain.N, flips[j, 0] % chain.N
-        if (rng.random() < eps) != frame.erased[i, b]:
-            flips[count, 0], flips[count, 1] = i, b
+    for j in range(picks):
+        bit, erase = bits[j] >> 1, bits[j] & 1
+        if (erase != bench.work.unknown[at(bit)] & 1) & (layout.marks[at(bit)] == COUNTED):
+            toggle(layout, frame, bench.work, bit)
+            bits[count] = bit
             count += 1
     return count
 
 
-@kernel()
-def visit(
-    chain: Chain,
-    frame: Frame,
-    place: tuple[int, int],
-    site: Site,
-    rung: Rung,
-    rng: Any,
-    scratch: tuple[Decoding, Decoding],
-    survivor: Frame,
-    survivals: int,
-) -> tuple[tuple[int, int], int, int]:
-    """Move a failing frame, whose walls are at `place`, and try each state at the next ε.
+@inner_kernel
+def _try_next_eps(
+    layout: Layout, frame: Frame, bench: Bench, rung: Rung, survivor: Frame, stream: Stream
+) -> None:
+    """Reveal bits as the next ε would. `survivor` is kept a uniform pick of what still fails."""
+    work, counts, every = bench.work, bench.counts, (whole(0), len(frame.erased))
+    # With one window the decoder can go on from the base; otherwise it has to start again.
+    resumes = layout.rear_end == layout.start + 1
+    restore(layout, bench.base if resumes else bench.loaded, work, every)
+    rate, bit, count = math.log(rung.eps / rung.next_eps), -1, 0
+    while True:
+        bit += 1 + int(min(-math.log(1 - uniform(stream)) / rate, 2.0**32))
+        if bit >= len(frame.erased):
+            break
+        if frame.erased[bit] == COUNTED:
+            bench.revealed[count] = bit
+            count += 1
+            if work.unknown[bit]:
+                toggle(layout, frame, work, bit)
+    counts[TRIALS] += 1
+    if decode(layout, frame, work, layout.watched_end)[0] != DECODED:
+        counts[SURVIVALS] += 1
+        if uniform(stream) * counts[SURVIVALS] < 1:
+            copy_frame(layout, frame, survivor)
+            for j in range(count):
+                survivor.erased[bench.revealed[j]] = 0
+    work.touched[0], work.touched[1] = every
 
-    `survivals` counts the states that still fail there, and `survivor` is kept a uniform pick
-    among them. Returns the new place, the new count and the number of moves accepted.
-    """
-    (base, work), zone, N = scratch, site.zone, chain.N
-    zero, finish = word(0), word(0) > 0
-    whole, watched = (zero, chain.check_positions), (zero, chain.watched)
-    start = decode_around(chain, frame, base, zone)
-    restore(chain, base, work, whole)
-    zone_bits = (zone[1] - zone[0]) * N
-    swaps = np.empty((int(rung.share * zone_bits * chain.dv / 2) + 1, 5), np.int64)
-    flips, revealed = np.empty((zone_bits, 2), np.int64), np.empty(frame.erased.size, np.int64)
-    accepted, count, survives = 0, 0, False
-    for move in range(MOVES):
-        flipped = flips[: _propose(chain, frame, zone, rung.eps, rung.share, rng, swaps, flips)]
-        _apply(chain, frame, base, swaps, flipped, zero + 1)
-        restore(chain, base, work, zone)
-        keep = fails(chain, frame, work, start, zone, site.guard, finish)
-        if keep:
-            first, last = walls(chain, work)
-            keep = site.first[0] <= first < site.first[1] and site.last[0] <= last < site.last[1]
-            if keep:
-                place, accepted = (first, last), accepted + 1
-        if not keep:
-            _apply(chain, frame, base, swaps, flipped, zero - 1)
-        if keep or move == 0:
-            # Full BP can go on from where it stuck; a window has to start again.
-            if not keep or chain.window < chain.check_positions:
-                restore(chain, base, work, zone)
-            count = _pick(rng, revealed.size, 1 - rung.next_eps / rung.eps, revealed)
-            for j in revealed[:count]:
-                if j // N < chain.bit_positions and work.unknown[j // N, j % N]:
-                    toggle(chain, frame, work, j // N, j % N)
-            survives = fails(chain, frame, work, start, whole, watched, finish)
-        survivals += survives
-        if survives and rng.random() * survivals < 1:
-            copy_into(frame.sockets, survivor.sockets)
-            copy_into(frame.erased, survivor.erased)
-            for j in revealed[:count]:
-                survivor.erased[j // N, j % N] = 0
-    return place, survivals, accepted
+
+@inner_kernel
+def _visit(
+    layout: Layout,
+    frame: Frame,
+    bench: Bench,
+    place: Span,
+    site: Site,
+    reach: int,
+    rung: Rung,
+    plan: Plan,
+    survivor: Frame,
+    stream: Stream,
+) -> Span:
+    """Move a failing frame, whose walls are at `place`, and return where they are afterwards."""
+    base, work, N, end = bench.base, bench.work, layout.N, layout.check_end
+    every, zone = (whole(0), len(frame.erased)), (site.zone[0] * N, site.zone[1] * N)
+    hole, rear = (site.zone[0], min(site.zone[1] + layout.memory, end)), layout.start
+    restore(layout, bench.loaded, base, every)
+    if reach == WALL:
+        rear = _decode_around(layout, frame, base, hole)
+    else:
+        hole = (layout.start, end)
+    restore(layout, base, work, every)
+    rears, guard = (rear, layout.rear_end), (site.guard[0] * N, site.guard[1] * N)
+    certain_end = min(_second_wave_end(layout), layout.watched_end)
+    for move in range(plan.moves[reach]):
+        restore(layout, base, work, zone)
+        count = _propose(layout, frame, bench, zone, rung.eps, rung.shares[reach], stream)
+        spare = lost_in(work, guard[0], guard[1]) - layout.least if layout.classic else PLENTY
+        if slide(layout, frame, work, rears, end, hole, guard, spare, certain_end):
+            first, last = walls(layout, work)
+            if site.first[0] <= first < site.first[1] and site.last[0] <= last < site.last[1]:
+                place = first, last
+                bench.counts[ACCEPTED + reach] += 1
+                for j in range(count):
+                    frame.erased[bench.bits[j]] ^= COUNTED
+                    toggle(layout, frame, base, bench.bits[j])
+                    toggle(layout, frame, bench.loaded, bench.bits[j])
+        if (move + 1) % plan.gap == 0:
+            _try_next_eps(layout, frame, bench, rung, survivor, stream)
+    return place
+
+
+@outer_kernel
+def settle(layout: Layout, frame: Frame, bench: Bench, certain_end: int) -> Span:
+    """Decode a frame into `bench.work`, and keep it in `bench.base` as it came."""
+    load(layout, frame, bench.base)
+    restore(layout, bench.base, bench.work, (whole(0), len(frame.erased)))
+    return decode(layout, frame, bench.work, certain_end)
+
+
+@outer_kernel
+def walk(
+    layout: Layout,
+    frame: Frame,
+    bench: Bench,
+    rung: Rung,
+    plan: Plan,
+    rounds: int,
+    survivor: Frame,
+    stream: Stream,
+) -> None:
+    """Move a failing frame, and add to `bench.counts` how its states fare at the next ε."""
+    every, end = (whole(0), len(frame.erased)), layout.watched_end
+    certain_end, watched = min(_second_wave_end(layout), end), (layout.start, end)
+    place = settle(layout, frame, bench, certain_end)
+    restore(layout, bench.base, bench.loaded, every)
+    for _ in range(rounds):
+        if layout.ensemble:
+            rearrange(layout, frame, bench.proposal, rung.eps, stream)
+            found = settle(layout, bench.proposal, bench, certain_end)
+            if found[0] != DECODED:
+                place = found
+                copy_frame(layout, bench.proposal, frame)
+                restore(layout, bench.base, bench.loaded, every)
+        for turn in range(3):
+            reach = whole(FRAME if turn == 2 else WALL)
+            if plan.moves[reach]:
+                site = Site((layout.start, layout.bit_end), watched, watched, watched)
+                if reach == WALL:
+                    site = _choose_site(layout, plan, place, turn == 1, stream)
+                place = _visit(
+                    layout, frame, bench, place, site, reach, rung, plan, survivor, stream
+                )

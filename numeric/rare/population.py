@@ -6,11 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.rare.decoder import decode, losses, new_decoding, walls
-from numeric.rare.frames import Chain, Frame, draw_frame, rearranged
-from numeric.rare.moves import MOVES, Rung, choose_site, visit
+from numeric.rare.chance import new_stream
+from numeric.rare.decoder import DECODED, could_go_on, losses
+from numeric.rare.frames import Frame, new_frame, rearrange, redraw
+from numeric.rare.layout import Layout
+from numeric.rare.moves import ACCEPTED, SURVIVALS, TRIALS, Plan, Rung, new_bench, settle, walk
 
-_REARRANGEMENTS = 16  # of each frame whose losses are measured
+_REARRANGEMENTS = 8  # of each frame whose losses are measured
+_FIRST_SHUFFLES = 3  # one that must pass over parallel edges leaves a trace of the orderly graph
 
 
 class Cancelled(Exception):
@@ -24,6 +27,7 @@ class Population(NamedTuple):
     weights: NDArray[np.float64]
     tried: int  # frames decoded on the way here
     acceptance: float = 1.0  # the lowest share of moves that any step accepted
+    accepted: tuple[float, float] = (0.0, 0.0)  # in the last step, by reach
 
     @property
     def fer(self) -> float:
@@ -33,69 +37,84 @@ class Population(NamedTuple):
 class Sampler:
     """Makes and moves populations. Not to be shared between threads."""
 
-    def __init__(self, chain: Chain, rng: np.random.Generator, cancelled: Callable[[], bool]):
-        self.chain, self.rng, self._cancelled = chain, rng, cancelled
-        self._work = new_decoding(chain)
-        self._scratch = new_decoding(chain), self._work
+    def __init__(
+        self, layout: Layout, plan: Plan, rng: np.random.Generator, cancelled: Callable[[], bool]
+    ) -> None:
+        self.layout, self.plan, self.rng, self._cancelled = layout, plan, rng, cancelled
+        self._stream, self._bench = new_stream(rng), new_bench(layout)
 
-    def fresh(self, eps: float, count: int) -> Population:
-        """Plain Monte Carlo: the frames that fail among `count` new ones."""
-        drawn = (draw_frame(self.chain, eps, self.rng) for _ in range(count))
-        frames = [frame for frame in drawn if self._fails(frame)]
-        return Population(frames, np.full(len(frames), 1 / count), count)
+    def fresh(self, eps: float, count: int, kept: int) -> Population:
+        """Plain Monte Carlo on `count` new frames. The first `kept` failures stand for all."""
+        layout, frame, failures = self.layout, new_frame(self.layout), 0
+        frames: list[Frame] = []
+        for drawn in range(-_FIRST_SHUFFLES * layout.pools.parallel, count):
+            redraw(layout, frame, layout.start, layout.check_end, eps, self._stream)
+            if drawn >= 0 and self._fails(frame):
+                failures += 1
+                frames += [new_frame(layout, frame)] if failures <= kept else []
+        weights = np.full(len(frames), failures / count / max(len(frames), 1))
+        return Population(frames, weights, count)
 
     def descend(self, population: Population, rung: Rung, chains: int, rounds: int) -> Population:
         """Run Markov chains from the population, and keep what still fails at the next ε."""
         if not population.frames:
             return population
-        survivors, counts, accepted = [], [], 0
+        layout, counts = self.layout, self._bench.counts
+        survivors, survivals, counts[:] = [], [], 0
         for start in self._resample(population, chains):
-            survivor, survivals, moved = self._walk(start.copy(), rung, rounds)
-            accepted += moved
-            if survivals:
+            self._poll()
+            frame, survivor = new_frame(layout, start), new_frame(layout, start)
+            counts[SURVIVALS] = 0
+            walk(layout, frame, self._bench, rung, self.plan, rounds, survivor, self._stream)
+            if counts[SURVIVALS]:
                 survivors.append(survivor)
-                counts.append(survivals)
-        states = chains * rounds * 2 * MOVES
-        weights = np.array(counts, float) * population.fer / states
-        acceptance = min(population.acceptance, accepted / states)
-        return Population(survivors, weights, population.tried + states, acceptance)
+                survivals.append(counts[SURVIVALS])
+        moves = chains * rounds * np.array(self.plan.moves) * (2, 1)
+        at_walls, in_frames = (counts[ACCEPTED:] / np.maximum(moves, 1)).tolist()
+        return Population(
+            survivors,
+            np.array(survivals, float) * population.fer / counts[TRIALS],
+            population.tried + int(moves.sum() + counts[TRIALS]),
+            min(population.acceptance, float(counts[ACCEPTED:].sum() / moves.sum())),
+            (at_walls, in_frames),
+        )
 
-    def rates(self, population: Population, eps: float) -> tuple[float, float, float]:
-        """FER, BER and BLER. Each frame's walls are carried about, as the losses hang on them."""
-        chain, total = self.chain, np.zeros(3)
-        for frame, weight in zip(population.frames, population.weights, strict=True):
+    def errors(self, population: Population, eps: float) -> NDArray[np.float64]:
+        """The mean frames, bits and blocks lost, in all failures and in those of N/4 bits or more.
+
+        Each frame's walls are carried about, as the losses hang on them.
+        """
+        layout, total = self.layout, np.zeros((2, 3))
+        turns = _REARRANGEMENTS if layout.ensemble else 1
+        for start, weight in zip(population.frames, population.weights, strict=True):
+            frame, proposal = new_frame(layout, start), new_frame(layout)
             self._fails(frame)
-            bits, blocks = losses(chain, frame, self._work)
-            for _ in range(_REARRANGEMENTS):
-                if self._fails(proposal := rearranged(chain, frame, eps, self.rng)):
-                    frame, (bits, blocks) = proposal, losses(chain, proposal, self._work)
-                total += weight * np.array([bits > 0, bits, blocks])
-        fer, ber, bler = total / _REARRANGEMENTS / (1, chain.counted * chain.N, chain.counted)
-        return float(fer), float(ber), float(bler)
+            lost = self._losses(frame)
+            for _ in range(turns):
+                if layout.ensemble:
+                    rearrange(layout, frame, proposal, eps, self._stream)
+                    if self._fails(proposal):
+                        frame, proposal, lost = proposal, frame, self._losses(proposal)
+                total += weight * lost
+        return total / turns
+
+    def _losses(self, frame: Frame) -> NDArray[np.int64]:
+        """Of the frame just decoded. Without its size-2 stopping sets it may be no failure."""
+        layout, work = self.layout, self._bench.work
+        bits, blocks, size = losses(layout, frame, work)
+        failed = size >= layout.least or (not layout.classic and could_go_on(layout, work))
+        return np.outer([failed, 4 * size >= layout.N], [bits > 0, bits, blocks])
 
     def _fails(self, frame: Frame) -> bool:
+        self._poll()
+        return settle(self.layout, frame, self._bench, 0)[0] != DECODED
+
+    def _poll(self) -> None:
         if self._cancelled():
             raise Cancelled
-        return decode(self.chain, frame, self._work)
 
     def _resample(self, population: Population, count: int) -> Iterator[Frame]:
         """Systematic resampling, which loses the fewest ancestors."""
         edges = np.cumsum(population.weights)
         marks = (self.rng.random() + np.arange(count)) / count * edges[-1]
         return (population.frames[j] for j in np.searchsorted(edges[:-1], marks))
-
-    def _walk(self, frame: Frame, rung: Rung, rounds: int) -> tuple[Frame, int, int]:
-        chain, rng = self.chain, self.rng
-        self._fails(frame)
-        place = walls(chain, self._work)
-        survivor, survivals, accepted = frame.copy(), 0, 0
-        for _ in range(rounds):
-            if self._fails(proposal := rearranged(chain, frame, rung.eps, rng)):
-                frame, place = proposal, walls(chain, self._work)
-            for second in (False, True):
-                site = choose_site(chain, place, second, rng)
-                place, survivals, moved = visit(
-                    chain, frame, place, site, rung, rng, self._scratch, survivor, survivals
-                )
-                accepted += moved
-        return survivor, survivals, accepted

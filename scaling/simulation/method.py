@@ -11,6 +11,9 @@ from numeric.decoders.decoder import Decoder
 
 METHODS = {"monte-carlo": "monte_carlo", "subset": "subset"}
 
+BEYOND_FLOOR = "beyond-floor"
+"""For the package's own use: subset simulation of every failure too large for the error floor."""
+
 Record = dict[str, Any]
 """What one batch found at one ε, as JSON data."""
 
@@ -83,5 +86,7 @@ class Method(Protocol):
 
 
 def method_named(name: str) -> Method:
-    module = METHODS[arguments.choice("method", name, METHODS)]
+    module = (
+        "subset" if name == BEYOND_FLOOR else METHODS[arguments.choice("method", name, METHODS)]
+    )
     return cast(Method, import_module(f"scaling.simulation.{module}"))

@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, cast
+from itertools import product
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from numeric import arguments
+from numeric.codes.code import Code, CoupledCode
 from numeric.codes.ensemble import Ensemble
+from numeric.decoders.decoder import FULL_BP
 from numeric.evolution.thresholds import SELF_STARTING, uncoupled_margin
-from scaling.simulation.method import Limits, Record, Task
+from scaling.simulation.method import BEYOND_FLOOR, Limits, Record, Task
+
+if TYPE_CHECKING:
+    from numeric.rare.ladder import Ladder
+
+FLOOR_BITS = 4
 
 LEAST_RUNS = 16
 """The spread of fewer runs is too unsure to stop on."""
@@ -17,45 +25,53 @@ LEAST_RUNS = 16
 _RATES = ("fer", "ber", "bler")
 _RUNS_PER_ERROR = 10  # more than sound runs ever need; past it the point ends with a warning
 _LEAST_ACCEPTANCE = 0.03
+_PLAINLY_SEEN = 1e-2
 _MOST_SPREAD = 2.0  # standard deviation of the runs over their mean
 
 
+def ladder_of(task: Task) -> "Ladder":
+    """For an ensemble a failure loses N/4 bits, or more than the floor's; for a matrix, any."""
+    from numeric.rare.ladder import ladder_for
+
+    least = 1
+    if isinstance(task.code, CoupledCode):
+        least = FLOOR_BITS + 1 if task.method == BEYOND_FLOOR else -(-task.code.block_length() // 4)
+    return ladder_for(task.code, task.decoder, least)
+
+
 def prepare(task: Task, eps: tuple[float, ...]) -> None:
-    if not (task.decoder.classic and isinstance(task.code, Ensemble) and not task.code.pattern):
-        raise ValueError("method subset takes only an undoped Ensemble with unlimited iterations")
-    from numeric.rare.frames import chain_of
-    from numeric.rare.moves import Rung
-    from numeric.rare.population import Sampler
+    from numeric.rare.ladder import Ladder
+    from numeric.rare.layout import layout_of
 
-    chain_of(task.code, task.decoder.window)
-    sampler = Sampler(chain_of(Ensemble(3, 6, 4, 8), None), np.random.default_rng(0), bool)
-    sampler.rates(sampler.descend(sampler.fresh(1.0, 1), Rung(1.0, 0.99, 0.1), 1, 1), 0.99)
+    ladder_of(task)
+    Ladder(layout_of(Ensemble(3, 6, 4, 8), FULL_BP, 2)).compile()
 
 
-def batch_size(code: Ensemble, index: int, frames_left: int | None) -> int:
+def batch_size(code: Code, index: int, frames_left: int | None) -> int:
     return 1
 
 
 def run(
     task: Task, index: int, size: int, eps: tuple[float, ...], cancelled: Callable[[], bool]
 ) -> list[Record] | None:
-    from numeric.rare import ladder
-    from numeric.rare.frames import chain_of
     from numeric.rare.population import Cancelled
     from numeric.streams import stream_key
 
-    code = cast(Ensemble, task.code)
-    key = int(stream_key(task.seed, code.dv, code.dc, code.L, code.block_length(), index))
+    code, key = task.code, int(stream_key(task.seed, *task.code.stream_path(), index))
     try:
-        estimates = ladder.run(chain_of(code, task.decoder.window), eps, key, cancelled)
+        estimates = ladder_of(task).run(eps, key, cancelled)
     except Cancelled:
         return None
-    return [
-        {"rates": None}
-        if found is None
-        else {"rates": list(found[:3]), "frames": found.tried, "acceptance": found.acceptance}
-        for found in estimates
-    ]
+    records: list[Record] = []
+    for found in estimates:
+        if found is None:
+            records.append({"rates": None})
+            continue
+        rates, large = (found.errors / (1, code.sent_bits, code.sent_positions)).tolist()
+        records.append({"rates": rates, "frames": found.tried, "acceptance": found.acceptance})
+        if large != rates:
+            records[-1]["waterfall"] = large
+    return records
 
 
 def spread(runs: list[float]) -> float:
@@ -81,33 +97,52 @@ def interval(runs: list[float]) -> tuple[float, float]:
     return mean * math.exp(-width), min(1.0, mean * math.exp(min(width * (1 + 2 * error), 700)))
 
 
+def _cut_short(task: Task, eps: float) -> bool:
+    """Whether a wave from past the end of the sampled chain could come back and matter."""
+    code = task.code
+    if not isinstance(code, CoupledCode) or code.termination != "unterminated":
+        return False
+    if task.decoder.window is not None or eps == 0:
+        return False
+    if code.pattern and code.doping_period:
+        return True
+    degrees = code.coupling.degrees
+    return (
+        degrees is not None and uncoupled_margin(*degrees, code.block_length(), eps) < SELF_STARTING
+    )
+
+
 class Tally:
     """The runs at one ε."""
 
     def __init__(self, task: Task, eps: float) -> None:
         self.eps, self.out_of_reach = eps, False
-        code = cast(Ensemble, task.code)
-        self._cut_short = (
-            (code.termination, task.decoder.window) == ("unterminated", None)
-            and eps > 0
-            and uncoupled_margin(code.dv, code.dc, code.block_length(), eps) < SELF_STARTING
-        )
+        self.floor = 0.0  # a FER that the caller adds, so that less precision will do
+        self._matrix = not isinstance(task.code, CoupledCode)
+        self._cut_short = _cut_short(task, eps)
+        self._nothing_erased = eps == 0 and not task.code.description().get("punctured")
+        # The three rates, then those of the waterfall; the frames tried; the lowest acceptance.
         self.runs: list[tuple[list[float], int, float]] = []
 
     def add(self, record: Record) -> None:
         if record["rates"] is None:
             self.out_of_reach = True
             return
-        rates, acceptance = [float(rate) for rate in record["rates"]], float(record["acceptance"])
+        counted, large = record["rates"], record.get("waterfall", record["rates"])
+        rates, acceptance = (
+            [float(rate) for rate in (*counted, *large)],
+            float(record["acceptance"]),
+        )
         # One run's estimate is unbiased, so it may exceed 1 by rounding but by no more.
-        if len(rates) != len(_RATES) or not all(0 <= x <= 1 + 1e-9 for x in (*rates, acceptance)):
+        three_each = len(counted) == len(large) == len(_RATES)
+        if not (three_each and all(0 <= x <= 1 + 1e-9 for x in (*rates, acceptance))):
             raise ValueError(f"rates must be three numbers from 0 to 1, got {record['rates']}")
         self.runs.append((rates, arguments.integer("frames", record["frames"], 0), acceptance))
 
     def stop(self, limits: Limits) -> str | None:
         if self.out_of_reach:
             return "out-of-reach"
-        if self.eps == 0 and self.runs:
+        if self._nothing_erased and self.runs:
             return "no-erasures"
         if self._toward_errors(limits) >= 1:
             return "errors"
@@ -125,14 +160,18 @@ class Tally:
 
     def columns(self) -> dict[str, Any]:
         columns: dict[str, Any] = {"runs": len(self.runs), "frames": self._frames()}
-        for unit, name in enumerate(_RATES):
-            runs = self._rate(unit)
-            mean = min(1.0, float(np.mean(runs))) if runs else math.nan
-            low, high = self._interval(unit)
-            for prefix in ("", "waterfall_"):
-                columns |= {prefix + name: mean, f"{prefix}{name}_low": low}
-                columns[f"{prefix}{name}_high"] = high
-        doubts = {"poor-mixing": self._poor_mixing(), "upper-bound": self._cut_short}
+        ways = {"": 0, "waterfall_": len(_RATES)} | ({"raw_": 0} if self._matrix else {})
+        for (prefix, first), (unit, name) in product(ways.items(), enumerate(_RATES)):
+            runs = self._rate(first + unit)
+            low, high = self._interval(first + unit)
+            columns[prefix + name] = min(1.0, float(np.mean(runs))) if runs else math.nan
+            columns[f"{prefix}{name}_low"] = low
+            columns[f"{prefix}{name}_high"] = min(high, self._interval(unit)[1])
+        doubts = {
+            "poor-mixing": self._poor_mixing(),
+            "upper-bound": self._cut_short,
+            "floor-unseen": self._floor_unseen(),
+        }
         doubt = ";".join(word for word, raised in doubts.items() if raised)
         return columns | {"flags": "out-of-reach" if self.out_of_reach else doubt}
 
@@ -146,10 +185,19 @@ class Tally:
             )
         if self._cut_short:
             return (
-                f"upper bound at eps = {self.eps}: so near the uncoupled threshold, waves from far "
-                "ahead free an unterminated chain, and subset simulation leaves them out"
+                f"upper bound at eps = {self.eps}: waves that start far ahead can free this "
+                "unterminated chain, and subset simulation leaves them out"
+            )
+        if self._floor_unseen():
+            return (
+                "subset simulation follows the failures that are common at higher eps, and may "
+                "miss small stopping sets of the matrix: inspect gives the floor that they imply"
             )
         return None
+
+    def _floor_unseen(self) -> bool:
+        """A rate that the runs' own first frames could have seen hides no small set."""
+        return self._matrix and any(self._rate(0)) and np.mean(self._rate(0)) < _PLAINLY_SEEN
 
     def _rate(self, unit: int) -> list[float]:
         return [rates[unit] for rates, _, _ in self.runs]
@@ -159,7 +207,7 @@ class Tally:
 
     def _interval(self, unit: int) -> tuple[float, float]:
         runs = self._rate(unit)
-        if self.eps == 0 and runs:
+        if self._nothing_erased and runs:
             return 0.0, 0.0
         low, high = interval(runs)
         # Runs in which every frame failed agree exactly, which bounds the rate but does not fix it.
@@ -170,12 +218,15 @@ class Tally:
         if limits.errors is None:
             return 0.0
         relative, runs = spread(self._rate(0)), len(self.runs)
+        if self.floor and runs:
+            mean = float(np.mean(self._rate(0)))
+            relative *= mean / (mean + self.floor) if mean else 1
         needed = limits.errors * relative**2 if relative < math.inf else runs + 1
         return runs / max(LEAST_RUNS, needed)
 
     def _poor_mixing(self) -> str | None:
         fer = self._rate(0)
-        if not fer or self.eps == 0:
+        if not fer or self._nothing_erased:
             return None
         if 10 * fer.count(0) > len(fer):
             return f"{fer.count(0)} of {len(fer)} runs lost their whole population"

@@ -4,121 +4,143 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from numeric.codes.ensemble import Ensemble
-from numeric.graph import graph_from_sockets
-from numeric.peeling import paired_bits, peel
-from numeric.rare import decoder, ladder
-from numeric.rare.frames import chain_of, draw_frame, rearranged
-from numeric.rare.moves import MOVES, Rung, choose_site, visit
+from numeric.codes.protograph import Protograph
+from numeric.decoders.decoder import FULL_BP, Decoder
+from numeric.graph import Graph
+from numeric.peeling import flood, paired_bits
+from numeric.rare.decoder import DECODED, losses
+from numeric.rare.frames import new_frame
+from numeric.rare.ladder import Ladder, plan_for
+from numeric.rare.layout import COUNTED, layout_of
+from numeric.rare.moves import Rung, new_bench, settle, walk
 from numeric.rare.population import Cancelled, Population, Sampler
+
+ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 
 
 @st.composite
 def cases(draw):
-    """A small code, a window, an ε at which frames often fail, and random numbers."""
-    dv, dc = draw(st.sampled_from([(3, 6), (3, 5), (4, 8), (5, 15)]))
-    termination = draw(st.sampled_from(["terminated", "unterminated"]))
-    N = Ensemble(dv, dc, 1).block_step * draw(st.integers(2, 12))
-    code = Ensemble(dv, dc, draw(st.integers(1, 24)), N, termination)
-    window = code.effective_window(draw(st.none() | st.integers(1, 14)))
-    eps = dv / dc * draw(st.floats(0.7, 1.1))
-    return code, window, eps, np.random.default_rng(draw(st.integers(0, 2**32)))
+    """A small code, a decoder, an ε at which frames often fail, and a sampler."""
+    L, termination = draw(st.integers(4, 16)), draw(st.sampled_from(["terminated", "unterminated"]))
+    chain = {"L": L, "termination": termination}
+    if L > 8 and draw(st.booleans()):
+        chain["doping"] = {3: 1, 4: 0.5}
+    code = draw(
+        st.sampled_from(
+            [
+                Ensemble(3, 9, N=3, **chain),
+                Ensemble(3, 6, N=2, **chain),
+                Protograph("2 1|1 2", N=4, **chain),
+                Protograph(ARJA, N=10, punctured=[1], **chain),
+            ]
+        )
+    )
+    code = code.changed(N=code.N * draw(st.integers(2, 8)))
+    window, limit = draw(st.none() | st.integers(1, 12)), st.none() | st.integers(1, 12)
+    options = [draw(limit)]
+    if window:
+        options += [draw(limit), draw(st.sampled_from(["extended", "square"]))]
+    decoder = Decoder.checked(code, window, *(options if draw(st.booleans()) else ()))
+    eps = (1 - code.rate) * draw(st.floats(0.5, 1.0))
+    return code, decoder, eps, sampler_of(code, decoder, draw(st.integers(0, 2**32)))
 
 
-def as_graph(code, chain, frame):
+def sampler_of(code, decoder=FULL_BP, seed=1):
+    layout = layout_of(code, decoder, -(-code.N // 4))
+    return Sampler(layout, plan_for(layout), np.random.default_rng(seed), bool)
+
+
+def as_graph(code, layout, frame):
     """The frame as the reference decoder takes it: a graph and the numbers of the erased bits."""
-    slots = np.argsort(frame.sockets, axis=1)
-    position = np.arange(chain.check_positions)[:, None] - slots // chain.N
-    inside = (position >= 0) & (position < chain.bit_positions)
-    bits = np.where(inside, position * chain.N + slots % chain.N, chain.bit_positions * chain.N)
-    sockets = bits.astype(np.uint32).reshape(chain.check_positions, chain.M, code.dc)
-    erased = np.flatnonzero(frame.erased[: chain.bit_positions])
-    return graph_from_sockets(code, chain.bit_positions, sockets), erased
-
-
-def failing_frames(chain, eps, rng, count):
-    return Sampler(chain, rng, bool).fresh(eps, count).frames
+    low, high = layout.start * layout.N, layout.bit_end * layout.N
+    bits = np.repeat(np.arange(len(frame.erased)), np.diff(layout.first_edge)) - low
+    first_check = layout.first_check[layout.start : layout.check_end + 1]
+    kept = (bits >= 0) & (bits < high - low) & (frame.edges < first_check[-1])
+    checks = frame.edges[kept].astype(int) - first_check[0]
+    order = np.argsort(checks)
+    first_socket = np.searchsorted(checks[order], np.arange(np.ptp(first_check) + 1))
+    sizes = layout.bit_end - layout.start, layout.N, layout.memory
+    tables = first_check - first_check[0], first_socket, bits[kept][order], np.zeros(high - low)
+    return Graph(code, *sizes, *tables), np.flatnonzero(frame.erased[low:high])
 
 
 @given(cases())
 @settings(max_examples=150)
 def test_the_decoder_loses_the_bits_that_the_reference_decoder_loses(case):
-    code, window, eps, rng = case
-    chain = chain_of(code, window)
-    frame, work = draw_frame(chain, eps, rng), decoder.new_decoding(chain)
-    graph, erased = as_graph(code, chain, frame)
-    stuck = peel(graph, erased, window).erased_bits
-    large = 4 * sum(bit < chain.watched * chain.N for bit in stuck) >= chain.N
+    code, decoder, eps, sampler = case
+    layout, bench = sampler.layout, new_bench(sampler.layout)
+    for frame in sampler.fresh(eps, 3, 1).frames or sampler.fresh(1.0, 1, 1).frames:
+        graph, erased = as_graph(code, layout, frame)
+        stuck = flood(graph, erased, decoder).erased_bits
+        settle(layout, frame, bench, 0)
+        first = layout.start * layout.N
+        assert set(np.flatnonzero(bench.work.unknown) - first) == stuck
 
-    assert decoder.decode(chain, frame, work) == large
-    if large:
-        assert set(np.flatnonzero(work.unknown)) == stuck
-        lost = np.array(sorted(stuck - paired_bits(graph, stuck)), int) // chain.N
-        counted = lost[lost < code.L] if 4 * np.sum(lost < chain.watched) >= chain.N else []
-        assert decoder.losses(chain, frame, work) == (len(counted), len(set(counted)))
+        unpaired = stuck - paired_bits(graph, stuck)
+        lost = np.array([b for b in unpaired if layout.marks[first + b] == COUNTED], int) // code.N
+        counted, size = lost[lost < code.L], np.sum(lost <= code.L + code.memory)
+        assert losses(layout, frame, bench.work) == (len(counted), len(set(counted)), size)
 
 
 @given(cases())
 @settings(max_examples=150)
-def test_moves_decoded_in_part_agree_with_decoding_from_the_start(case):
-    code, window, eps, rng = case
-    chain = chain_of(code, window)
-    work = decoder.new_decoding(chain)
-    scratch = decoder.new_decoding(chain), decoder.new_decoding(chain)
-    for frame in failing_frames(chain, eps, rng, 4):
-        degrees = np.sort(frame.sockets, axis=1)
-        for second in (False, True):
-            decoder.decode(chain, frame, work)
-            place, survivor = decoder.walls(chain, work), frame.copy()
-            site = choose_site(chain, place, second, rng)
-            rung = Rung(eps, 0.97 * eps, 0.1)
-            place, _, _ = visit(chain, frame, place, site, rung, rng, scratch, survivor, 0)
+def test_moves_decoded_in_part_keep_a_failing_frame_of_the_same_code(case):
+    code, _, eps, sampler = case
+    layout, bench = sampler.layout, new_bench(sampler.layout)
+    stream, rung = (
+        np.array([sampler.rng.integers(2**62), 0], np.uint64),
+        Rung(eps, 0.97 * eps, (0.2, 0.1)),
+    )
+    for frame in sampler.fresh(eps, 4, 2).frames:
+        survivor = new_frame(layout, frame)
+        walk(layout, frame, bench, rung, sampler.plan, 3, survivor, stream)
+        for moved in (frame, survivor):
+            assert settle(layout, moved, bench, 0)[0] != DECODED
+            assert np.array_equal(np.bincount(moved.edges), np.bincount(layout.edges))
+            sent = layout.marks == COUNTED
+            assert np.array_equal(moved.erased[~sent], layout.marks[~sent])
+            graph, _ = as_graph(code, layout, moved)
+            assert len(set(edge_list(graph))) == len(graph.sockets)
 
-            assert decoder.decode(chain, frame, work)
-            first, last = decoder.walls(chain, work)
-            assert first == place[0]
-            assert first in range(*site.first) and last in range(*site.last)
-            assert decoder.decode(chain, survivor, work)
-        assert np.array_equal(np.sort(frame.sockets, axis=1), degrees)
+
+def edge_list(graph):
+    checks = np.repeat(np.arange(graph.checks), np.diff(graph.first_socket))
+    return zip(checks.tolist(), graph.sockets.tolist(), strict=True)
 
 
 @given(cases())
 def test_every_state_survives_a_step_that_reveals_nothing(case):
-    code, window, eps, rng = case
-    chain = chain_of(code, window)
-    sampler = Sampler(chain, rng, bool)
-    before = sampler.fresh(eps, 4)
-    after = sampler.descend(before, Rung(eps, eps * (1 - 1e-14), 0.1), chains=2, rounds=2)
+    *_, eps, sampler = case
+    before = sampler.fresh(eps, 4, 4)
+    after = sampler.descend(before, Rung(eps, eps * (1 - 1e-14), (0.2, 0.1)), chains=2, rounds=2)
     assert after.fer == pytest.approx(before.fer, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
-    ("code", "window", "eps"),
+    ("code", "decoder", "eps"),
     [
-        (Ensemble(3, 6, 14, 24), None, 0.38),
-        (Ensemble(3, 6, 14, 24), 11, 0.38),
-        (Ensemble(3, 6, 6, 24, "unterminated"), None, 0.385),
+        (Ensemble(3, 6, 14, 24), FULL_BP, 0.38),
+        (Ensemble(3, 6, 14, 24), Decoder(11), 0.38),
+        (Ensemble(3, 6, 6, 24, "unterminated"), FULL_BP, 0.385),
+        (Protograph(ARJA, L=10, N=30, punctured=[1], doping={4: 0.5}), FULL_BP, 0.4),
+        (Ensemble(4, 8, 10, 24), Decoder(6, 4, 4, True), 0.3),
     ],
 )
-def test_moves_leave_the_law_of_failing_frames_as_it_is(code, window, eps):
-    chain, rng = chain_of(code, window), np.random.default_rng(1)
-    work = decoder.new_decoding(chain)
-    scratch = decoder.new_decoding(chain), decoder.new_decoding(chain)
+def test_moves_leave_the_law_of_failing_frames_as_it_is(code, decoder, eps):
+    sampler, stream = sampler_of(code, decoder), np.array([1, 0], np.uint64)
+    layout, bench = sampler.layout, new_bench(sampler.layout)
+    plan = sampler.plan._replace(gap=10**6)
 
     def look(frame):
-        decoder.decode(chain, frame, work)
-        first, last = decoder.walls(chain, work)
-        return first, last, work.left.sum(), work.left[first], frame.erased.sum()
+        first, last = settle(layout, frame, bench, 0)
+        singles = np.sum(bench.base.checks % 2**layout.count_bits == 1)
+        return first, last, np.count_nonzero(bench.work.unknown), frame.erased.sum(), singles
 
     changes = []
-    for frame in failing_frames(chain, eps, rng, 5000):
+    for frame in sampler.fresh(eps, 8000, 800).frames:
         before = look(frame)
-        for second in (False, True) * 3:
-            if decoder.decode(chain, proposal := rearranged(chain, frame, eps, rng), work):
-                frame = proposal
-            place = look(frame)[:2]
-            site, rung = choose_site(chain, place, second, rng), Rung(eps, 0.9 * eps, 0.1)
-            visit(chain, frame, place, site, rung, rng, scratch, frame.copy(), 0)
-        changes.append(np.subtract(look(frame), before))
+        walk(layout, frame, bench, Rung(eps, 0.9 * eps, (0.3, 0.2)), plan, 4, frame, stream)
+        changes.append(np.subtract(look(frame), before, dtype=float))
 
     assert len(changes) > 400
     errors = np.std(changes, axis=0) / np.sqrt(len(changes))
@@ -126,18 +148,16 @@ def test_moves_leave_the_law_of_failing_frames_as_it_is(code, window, eps):
 
 
 def test_a_population_that_has_died_out_estimates_zero():
-    sampler = Sampler(chain_of(Ensemble(3, 6, 8, 24), None), np.random.default_rng(1), bool)
-    dead = sampler.descend(sampler.fresh(0.9, 2), Rung(0.9, 0.01, 0.1), chains=2, rounds=1)
-    assert dead.tried == 2 + 4 * MOVES
-    later = sampler.descend(dead, Rung(0.01, 0.005, 0.1), chains=2, rounds=1)
-    assert isinstance(later, Population) and sampler.rates(later, 0.005) == (0, 0, 0)
+    sampler = sampler_of(Ensemble(3, 6, 8, 24))
+    dead = sampler.descend(sampler.fresh(0.9, 2, 2), Rung(0.9, 0.01, (0.1, 0.1)), 2, 1)
+    later = sampler.descend(dead, Rung(0.01, 0.005, (0.1, 0.1)), 2, 1)
+    assert isinstance(later, Population) and not sampler.errors(later, 0.005).any()
 
 
 def test_a_cancelled_run_leaves_the_ladder_as_it_would_have_been():
-    chain = chain_of(Ensemble(3, 6, 9, 26), None)
-    expected = ladder.run(chain, [0.38], 1, bool)
-    ladder._pilot.cache_clear()
-    polls = iter(range(10**9))
+    layout = layout_of(Ensemble(3, 6, 9, 26), FULL_BP, 7)
+    (expected,) = Ladder(layout).run([0.38], 1, bool)
+    ladder, polls = Ladder(layout), iter(range(10**9))
     with pytest.raises(Cancelled):
-        ladder.run(chain, [0.38], 1, lambda: next(polls) > 110)
-    assert ladder.run(chain, [0.38], 1, bool) == expected
+        ladder.run([0.38], 1, lambda: next(polls) > 60)
+    assert np.array_equal(ladder.run([0.38], 1, bool)[0].errors, expected.errors)

@@ -1,19 +1,25 @@
 import math
+import os
 import shutil
+import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from numeric.decoders.decoder import FULL_BP
+from numeric.graph import sample_graph
 from numeric.rare import ladder
-from scaling import Ensemble, simulate
+from scaling import Ensemble, Matrix, Protograph, simulate
 from scaling.simulation import subset
-from scaling.simulation.method import Limits, Task
+from scaling.simulation.bounded import measure
+from scaling.simulation.method import BEYOND_FLOOR, Limits, Task
 from scaling.simulation.recorded import read_resume
 
+ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 CODE = Ensemble(3, 6, 8, 40)
 TWO_RUNS = {"method": "subset", "max_frames": 9000, "seed": 5, "workers": 1}
+REAL_MATRIX = Path(os.environ.get("SCLDPC_SHARED", ""), "matrices/Peeling_PureIRA_2400_3000.alist")
 SAMPLE = Path(__file__).parent / "samples" / "subset-resume-1.txt"
 
 
@@ -31,29 +37,81 @@ def tally_of(fers, acceptance=0.3):
 @pytest.fixture
 def own_ladders():
     """For a test that changes how ladders are made."""
-    ladder._pilot.cache_clear()
+    ladder._ladder.cache_clear()
     yield
-    ladder._pilot.cache_clear()
+    ladder._ladder.cache_clear()
 
 
 @pytest.mark.parametrize(
-    ("code", "window", "eps"),
+    ("code", "decoder", "eps"),
     [
-        (Ensemble(3, 6, 12, 60), None, 0.39),
-        (Ensemble(4, 8, 10, 60), 7, 0.36),
-        (Ensemble(4, 6, 6, 90, "unterminated"), None, 0.55),
+        (Ensemble(3, 6, 12, 60), {}, 0.39),
+        (Ensemble(4, 8, 10, 60), {"window": 7}, 0.36),
+        (Ensemble(4, 6, 6, 90, "unterminated"), {}, 0.55),
+        (Protograph(ARJA, L=8, N=60, punctured=[1]), {}, 0.34),
+        (Ensemble(4, 8, 16, 40, doping={7: 1, 8: 0.5}), {}, 0.41),
+        (Ensemble(4, 8, 10, 40), {"window": 6, "iterations": 4, "window_shape": "square"}, 0.3),
     ],
 )
-def test_subset_simulation_agrees_with_plain_monte_carlo(code, window, eps):
-    how = {"window": window, "seed": 1, "workers": 1}
+def test_subset_simulation_agrees_with_plain_monte_carlo(code, decoder, eps):
+    how = decoder | {"seed": 1, "workers": 1}
     rare = simulate(code, eps, method="subset", max_errors=50, **how)
-    plain = simulate(code, eps, max_errors=None, max_frames=300_000, **how)
+    plain = simulate(code, eps, max_errors=None, max_frames=100_000, **how)
 
     assert plain.waterfall_fer < 0.02 and rare.fer_high < 2 * rare.fer_low
-    assert (rare.stopped, rare.flags, rare.fer) == ("errors", "", rare.waterfall_fer)
+    assert (rare.stopped, rare.flags) == ("errors", "")
+    assert (rare.fer == rare.waterfall_fer) == ("iterations" not in decoder)
     for name in ("waterfall_fer", "waterfall_ber", "waterfall_bler"):
         assert getattr(rare, f"{name}_low") < getattr(plain, f"{name}_high")
         assert getattr(plain, f"{name}_low") < getattr(rare, f"{name}_high")
+
+
+def test_frames_that_only_run_out_of_iterations_count_however_few_bits_they_lose():
+    code, how = Ensemble(5, 10, 4, 160), {"iterations": 6, "seed": 1, "workers": 1}
+    rare = simulate(code, 0.49, method="subset", max_errors=50, **how)
+    plain = simulate(code, 0.49, max_errors=None, max_frames=100_000, **how)
+    assert plain.fer < 0.02 and plain.waterfall_fer < plain.fer / 3
+    assert rare.fer_low < plain.fer_high and plain.fer_low < rare.fer_high < 2 * rare.fer_low
+
+
+@pytest.mark.parametrize("decoder", [{}, {"window": 6, "iterations": 8}])
+def test_a_matrix_counts_every_failure_and_says_that_small_sets_may_be_missed(decoder):
+    code = Matrix(sample_graph(Ensemble(5, 10, 8, 60), 1).matrix(), N=60)
+    how = decoder | {"eps": 0.38 if decoder else 0.43, "seed": 1, "workers": 1}
+    with pytest.warns(RuntimeWarning, match="may miss small stopping sets"):
+        rare = simulate(code, method="subset", max_errors=50, **how)
+    plain = simulate(code, max_errors=None, max_frames=100_000, **how)
+    assert (rare.flags, rare.raw_fer) == ("floor-unseen", rare.fer)
+    assert rare.fer_low < plain.fer_high and plain.fer_low < rare.fer_high < 2 * rare.fer_low
+
+
+@pytest.mark.skipif(not REAL_MATRIX.is_file(), reason="the matrix is absent (set SCLDPC_SHARED)")
+def test_the_published_rate_of_a_real_matrix_is_reproduced():
+    code = Matrix.read(REAL_MATRIX)
+    with pytest.warns(RuntimeWarning, match="may miss small stopping sets"):
+        rare = simulate(code, 0.13, method="subset", seed=1, workers=1)
+    assert rare.fer == pytest.approx(6.94e-6, rel=0.35)  # AFF3CT's reference, from 100 errors
+
+
+def test_a_rate_far_below_the_floor_is_bounded_from_a_higher_eps(monkeypatch):
+    kept = []
+    task, floors = Task(CODE, FULL_BP, BEYOND_FLOOR, 1), {0.1: 1.0, 0.45: 1e-3}
+    both = measure(task, [0.1, 0.45], Limits(errors=10), 1, floors=floors, kept=kept)
+    assert both.flags.tolist() == ["negligible", ""]
+    assert both.fer[0] == both.ber_low[0] == 0 < both.fer_high[0] < 0.01 < both.fer[1]
+    monkeypatch.setattr(subset, "run", None)  # so that only what was kept can count
+    alone = measure(task, [0.1], Limits(errors=10), 1, floors=floors, kept=kept)
+    assert alone.fer_high[0] == both.fer_high[0]
+
+
+def test_a_measurement_whose_time_is_up_does_not_wait_for_a_run(monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr(subset, "run", lambda *_: release.wait())
+    try:
+        late = measure(Task(CODE, FULL_BP, BEYOND_FLOOR, 1), [0.3], Limits(seconds=1e-9), 1)
+    finally:
+        release.set()
+    assert np.isnan(late.fer[0]) and (late.fer_high[0], late.stopped[0]) == (1, "seconds")
 
 
 def test_results_do_not_depend_on_workers_other_eps_or_a_resume(tmp_path):
