@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from derivations import doped, laws, printed
+from derivations import doped, laws, printed, race
 from derivations.deriving import Law, as_law, integrals
 from derivations.formula import Formula, symbols
 from derivations.functions import H, P, elementary
@@ -165,6 +165,10 @@ LAWS = {
         partial(_doped, False),
     ),
     "stream": Entry("The same without end, where the FER is 1.", partial(_doped, True)),
+    "constant-reach": Entry(
+        "Two waves that also run out of iterations after a time B, with (β − α)/2 ≤ B ≤ β − α.",
+        race.constant_reach,
+    ),
 }
 
 

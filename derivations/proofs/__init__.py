@@ -10,6 +10,7 @@ from derivations.proofs import (
     floor_sum,
     integrals,
     periods,
+    race,
     refined,
     series,
     stationary,
@@ -39,6 +40,7 @@ SECTIONS: dict[str, Callable[[], Iterator[Identity]]] = {
     "The noise of a wall": unequal_sockets.covariances,
     "Doped streams": periods.endless_stream,
     "Doped chains": periods.finite_chain,
+    "A limit on iterations": race.closed_forms,
 }
 
 

@@ -13,6 +13,7 @@ from derivations import laws, scaled
 from derivations.digits import Digits, Rounded, working_digits
 from derivations.floats import FLOATS
 from scaling.output.flags import flag_words
+from scaling.prediction.limited import unlimited, with_limits
 from scaling.prediction.limits import stuck_share, waterfall_ceiling
 from scaling.prediction.models.contract import PARAMETERS, Inputs, Request
 from scaling.prediction.outcome import KINDS, RATES
@@ -62,6 +63,9 @@ def in_floats(request: Request) -> Curve:
         from scaling.prediction.doping.mixture import doped_columns
 
         return Curve(*doped_columns(request, in_floats))
+    if not request.decoder.classic:
+        free = in_floats(unlimited(request))
+        return Curve(*with_limits(request, free.columns, free.logs), free.noise)
     size, chunk = request.eps.size, request.model.chunk
     columns = {name: np.empty(size) for name in (*RATES, *PARAMETERS, "barrier")}
     columns["flags"] = np.empty(size, dtype=object)
@@ -94,6 +98,12 @@ def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
     columns = {
         name: np.empty(eps.size, dtype=object) for name in (*RATES, "flags", "barrier", "_mu0")
     }
+    if not request.decoder.classic:
+        raise ValueError(
+            "digits must not be given with limited iterations or a square window, whose law is "
+            "solved on a grid to 1%"
+        )
+    columns = {name: np.empty(eps.size, dtype=object) for name in (*RATES, "flags")}
     columns |= {name: np.empty(eps.size) for name in PARAMETERS}
     for i, point in enumerate(eps):
         working = digits + _guard_digits(request, point)

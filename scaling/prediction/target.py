@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,13 @@ from numpy.typing import NDArray
 
 from scaling.erasure_rates import Number, exact_number
 from scaling.prediction.curve import in_floats
+from scaling.prediction.limited import unlimited
 from scaling.prediction.models.contract import Request
 from scaling.prediction.outcome import RATES
 
 _GRID = 256
+_FIRST_STEP = 0.015
+_TOLERANCE = 1e-7
 
 TargetLike = str | Mapping[str, Number] | tuple[str, Number]
 
@@ -75,8 +79,35 @@ def _highest_eps(request: Request, target: Target) -> float | None:
         low, high = bracket
 
 
+def _by_few_points(request: Request, target: Target) -> float:
+    """For a law that is costly at each ε: down from the unlimited decoder's ε, then Brent's way."""
+    from scipy.optimize import brentq
+
+    @cache
+    def excess(eps: float) -> float:
+        log10 = float(_log10_rate(request, target.column, np.array([eps]))[0])
+        # A rate falls about as a normal tail, so the root of its depth is nearly straight in ε.
+        return math.sqrt(-target.log10) - math.sqrt(max(-max(log10, 2 * target.log10 - 9), 0))
+
+    high = low = solve_target(unlimited(request), target)
+    step = _FIRST_STEP * high
+    while not excess(low) <= 0:
+        high, low, step = low, low - step, 2 * step
+        if low <= 0 or math.isnan(excess(high)):
+            raise ValueError(
+                f"target must lie where the law gives {target.column} for this code and decoder, "
+                f"got {target.text}: allow more iterations, or a larger window"
+            )
+    if low == high:
+        return low
+    eps = float(brentq(excess, low, high, xtol=_TOLERANCE))
+    return eps if excess(eps) <= 0 else max(eps - 2 * _TOLERANCE, low)
+
+
 def solve_target(request: Request, target: Target) -> float:
     """The ε at which the rate equals the target."""
+    if not request.decoder.classic:
+        return _by_few_points(request, target)
     eps = _highest_eps(request, target)
     if eps is not None and eps < 1:
         return eps

@@ -1,18 +1,28 @@
 """`scldpc threshold`."""
 
-from typing import Annotated
+from itertools import product
+from typing import Annotated, Any
 
 import scaling
 from scaling.cli import options as o
-from scaling.cli.cases import CodeOptions
+from scaling.cli.cases import CodeOptions, DecoderOptions
 from scaling.cli.groups import Without
 from scaling.cli.output import output_to
+
+Residual = Annotated[
+    o.Text,
+    o.option("--residual", shape="FLOAT", help="The BER that a decoder may leave. Default: 1e-6."),
+]
 
 
 def threshold(
     codes: Annotated[CodeOptions, Without("N", "lifting")],
+    decoders: DecoderOptions,
+    residual: Residual = None,
     format: o.Format = "table",
 ) -> None:
-    """Show the BP thresholds and the design rate."""
+    """Show the BP thresholds, the threshold of a decoder, and the design rate."""
     show = output_to(format)
-    show([scaling.threshold(code) for code in codes.read()])
+    given: dict[str, Any] = {} if residual is None else {"residual": residual}
+    cases = product(codes.read(), decoders.read())
+    show([scaling.threshold(code, **decoder, **given) for code, decoder in cases])

@@ -103,12 +103,8 @@ def _barrier(request: Request, side: Side, deciding: Side, share: Any = 1) -> An
 
 
 def lacks(code: CoupledCode, decoder: Decoder) -> str | None:
-    """What this case has that the law does not treat."""
-    beyond = {
-        "limited iterations": decoder.limited,
-        "a square window": decoder.square,
-    }
-    return next((name for name, found in beyond.items() if found), None)
+    """The law treats every coupled code and decoder."""
+    return None
 
 
 def _refuse_other_parameters(request: Request) -> None:

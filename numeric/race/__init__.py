@@ -1,0 +1,1 @@
+"""Noisy decoding waves against a limit on iterations, or against the rear of a window."""

@@ -1,0 +1,92 @@
+"""The luck that a wave meets: one standard normal Z for each position, a Markov chain along them.
+
+A wave crosses a position at the share 1 − Z/u of its speed, and stalls if Z is past an edge.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.special import log_ndtr, ndtr
+
+from numeric.evolution.chain import Array
+
+NODES = 26
+_LUCKIEST = -4.5
+_UNLUCKIEST = 9.0
+_LEAST_GAP = 0.25
+
+
+@dataclass(frozen=True)
+class Luck:
+    """Gauss–Legendre nodes `z` below an edge. From node i the next position has node k with the
+    chance `onward[i, k]`, and is past the edge with the chance `stall[i]`.
+
+    `usual` is the distribution over the nodes of a wave that has gone far without a stall, and
+    `rate` its stalls per position.
+    """
+
+    z: Array
+    onward: Array
+    stall: Array
+    usual: Array
+    rate: float
+
+
+@dataclass(frozen=True)
+class Noise:
+    """`u` scales Z, `correlation` is that of neighbouring positions, and `edge` gives the rate."""
+
+    u: float
+    correlation: float
+    edge: float
+
+    @classmethod
+    def matched(cls, u: float, correlation: float, log_rate: float) -> "Noise":
+        """The noise that stalls a wave at e^`log_rate` per position.
+
+        >>> noise = Noise.matched(4.0, 0.6, math.log(2e-4))
+        >>> round(noise.edge, 1), f"{noise.below(noise.edge).rate:.3e}"
+        (3.5, '2.000e-04')
+        """
+        log_rate = min(log_rate, 1.0)
+        edge = math.sqrt(max(-2 * log_rate - 2, 0))
+        for _ in range(30):
+            log_found = float(log_ndtr(-edge))
+            if edge < _UNLUCKIEST:
+                log_found = math.log(cls(u, correlation, edge).below(edge).rate)
+            step = (log_found - log_rate) / (max(edge, 0) + 1 / (1 + max(edge, 0)))
+            edge += step
+            if abs(step * edge) < 1e-5:
+                break
+        return cls(max(u, edge + _LEAST_GAP), correlation, edge)
+
+    @property
+    def slowest(self) -> float:
+        """The least share of its speed at which a wave still moves."""
+        return 1 - self.edge / self.u
+
+    def below(self, edge: float, fineness: int = 1) -> Luck:
+        """The chain, for a wave that stalls past this edge."""
+        top = min(max(edge, _LUCKIEST + 1), _UNLUCKIEST)
+        nodes, weights = _legendre(NODES * fineness)
+        z = _LUCKIEST + (top - _LUCKIEST) * nodes
+        spread = math.sqrt(1 - self.correlation**2)
+        density = np.exp(-(((z - self.correlation * z[:, None]) / spread) ** 2) / 2) * weights
+        margin = (max(edge, top) - self.correlation * z) / spread
+        stall = ndtr(-margin)
+        onward = density * (ndtr(margin) / density.sum(axis=1))[:, None]
+        # Squaring keeps every term positive, and so the smallest exact.
+        far = onward
+        for _ in range(7):
+            far = far @ far
+            far /= far.max()
+        usual = far[len(z) // 3] / far[len(z) // 3].sum()
+        return Luck(z, onward, stall, usual, -math.log1p(-min(usual @ stall, 1 - 1e-16)))
+
+
+@cache
+def _legendre(count: int) -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2

@@ -1,0 +1,17 @@
+"""Where the race is known to miss. docs/iterations.md has the measurements behind this."""
+
+import math
+from collections.abc import Sequence
+
+from numeric.codes.code import CoupledCode
+from numeric.decoders.decoder import Decoder
+from numeric.race.runner import Runner
+
+_LEAST_CLEARANCE = 0.5
+
+
+def doubtful_race(waves: Sequence[Runner], code: CoupledCode, decoder: Decoder, fer: float) -> bool:
+    """Whether lucky patches start waves of their own."""
+    wave = waves[0]
+    clearance = (wave.motion.eps - wave.barrier.uncoupled) / math.sqrt(wave.luck)
+    return bool(clearance < _LEAST_CLEARANCE)
