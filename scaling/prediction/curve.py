@@ -95,15 +95,14 @@ def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
     """Evaluate the request at each of these fractions, to so many digits."""
     if request.code.pattern:
         raise ValueError("digits must not be given with doping, whose law is a numerical sum")
-    columns = {
-        name: np.empty(eps.size, dtype=object) for name in (*RATES, "flags", "barrier", "_mu0")
-    }
     if not request.decoder.classic:
         raise ValueError(
             "digits must not be given with limited iterations or a square window, whose law is "
             "solved on a grid to 1%"
         )
-    columns = {name: np.empty(eps.size, dtype=object) for name in (*RATES, "flags")}
+    columns = {
+        name: np.empty(eps.size, dtype=object) for name in (*RATES, "flags", "barrier", "_mu0")
+    }
     columns |= {name: np.empty(eps.size) for name in PARAMETERS}
     for i, point in enumerate(eps):
         working = digits + _guard_digits(request, point)
