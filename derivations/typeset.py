@@ -15,6 +15,8 @@ from derivations.proofs import SECTIONS
 from derivations.proofs.identity import Identity
 from derivations.proofs.integrals import with_xi
 
+_SECTIONS_IN_THE_MANUAL = ("Small stopping sets", "The wall of a stalled wave")
+_LONGEST_LATEX = 400
 _NOTATION = (
     r"The steady state is $[\alpha, \beta]$, a wave crosses $s$ positions in unit time and stalls "
     r"after a mean time $\mu$, and $\xi = (\beta - \alpha)/\mu$. $P(k, x)$ is the regularised "
@@ -37,7 +39,7 @@ def latex() -> str:
 
 
 def markdown() -> str:
-    """The page docs/formulas.md: the stable form of each named law."""
+    """The page docs/formulas.md: the stable form of each named law, the floor and the wall."""
     u, theta = symbols("u theta")
     integral = r"\frac{\sqrt{2\pi}}{\theta} \int_0^u \Phi(z)\, e^{z^2/2}\, dz"
     barrier = r"\gamma (\epsilon^* - \epsilon) \sqrt{N/\nu}"
@@ -45,8 +47,8 @@ def markdown() -> str:
         "# Formulas",
         "<!-- Written by: python -m derivations > docs/formulas.md -->",
         "These are the forms that predictions evaluate, and that [`law`](derivations.md) returns. "
-        "`scldpc verify` proves them, and `scldpc verify --latex` prints each derivation, with "
-        "those of the floor, the wall and the refined law. Equation numbers are "
+        "`scldpc verify` proves them, and `scldpc verify --latex` prints each derivation. "
+        "Equation numbers are "
         "[the paper's](bibliography.md).",
         _NOTATION + r" Whole blocks take $n = \lfloor (\beta - \alpha) s \rfloor$ and "
         r"$h = 1/(s\mu)$. By equation (4),",
@@ -55,10 +57,18 @@ def markdown() -> str:
     for name, entry in LAWS.items():
         parts += [f"## {name}", entry.summary]
         default = law(name)
-        parts.append(_block(entry.lines or zip(LATEX_NAMES, map(_short, default), strict=True)))
+        lines = entry.lines or tuple(zip(LATEX_NAMES, map(_short, default), strict=True))
+        if any(len(sp.latex(line[-1])) > _LONGEST_LATEX for line in lines):
+            parts.append(f'Its rates are too long to read here; `law("{name}")` returns them.')
+            continue
+        parts.append(_block(lines))
         whole = None if entry.lines else entry.rates("stable", True)
         if whole is not None and (bler := as_law(whole).bler) != default.bler:
             parts += ["With `whole_blocks=True`:", _block([(LATEX_NAMES[2], _short(bler))])]
+    for title in _SECTIONS_IN_THE_MANUAL:
+        section = SECTIONS[title]
+        lines = tuple(line for identity in section() for line in identity.lines)
+        parts += [f"## {title}", _introduction(section), _block(lines)]
     return "\n\n".join(parts) + "\n"
 
 

@@ -40,6 +40,17 @@ class Result:
     def __str__(self) -> str:
         return render([self], "table")
 
+    def _repr_html_(self) -> str:
+        from scaling.output.notebook import html
+
+        return html(self)
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        from scaling.output.notebook import text
+
+        # IPython would otherwise store the dataclass's repr, with every array in it.
+        return {"text/plain": text(self)}
+
 
 def in_pieces(columns: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     """Cut columns that broadcast together into at least one piece."""

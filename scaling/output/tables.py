@@ -181,7 +181,8 @@ class _Survey:
         return name in _SETTINGS or self.blanks or (name in ("threshold", "eps") and self.rows > 1)
 
 
-def _table(results: Sequence[Tabular]) -> Iterator[str]:
+def layout(results: Sequence[Tabular]) -> tuple[str, dict[str, _Survey], Iterator[list[list[str]]]]:
+    """A table for people: its title, the columns below it, and their cells block by block."""
     surveys = {name: _Survey() for name in _merge([result.headline() for result in results])}
     for block in _blocks(results, list(surveys), _brief):
         for survey, texts in zip(surveys.values(), block, strict=True):
@@ -193,11 +194,7 @@ def _table(results: Sequence[Tabular]) -> Iterator[str]:
         common["window_shape"] = ""
     if "W" in surveys:
         surveys["W"].add(["full"] * surveys["W"].blanks)
-    if title := _title(common, surveys):
-        yield title + "\n\n"
-
     body = {name: survey for name, survey in surveys.items() if name not in common}
-    long = any(s.width > _LONGEST_NUMBER_IN_A_GRID and not s.words for s in body.values())
     blocks = (
         [
             [t or "full" for t in c] if name == "W" else c
@@ -205,6 +202,14 @@ def _table(results: Sequence[Tabular]) -> Iterator[str]:
         ]
         for block in _blocks(results, list(body), _brief)
     )
+    return _title(common, surveys), body, blocks
+
+
+def _table(results: Sequence[Tabular]) -> Iterator[str]:
+    title, body, blocks = layout(results)
+    if title:
+        yield title + "\n\n"
+    long = any(s.width > _LONGEST_NUMBER_IN_A_GRID and not s.words for s in body.values())
     yield from (_records if long else _grid)(body, blocks)
 
 
