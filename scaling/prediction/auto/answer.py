@@ -49,7 +49,8 @@ def law_curve(request: Request) -> Curve:
         # A code that defeats the solver is refused by the law, and can still be measured.
         with suppress(ConvergenceError, *[ValueError] * (request.noise is None)):
             return in_floats(law_request(request))
-    columns = {name: np.full(request.eps.size, math.nan) for name in (*RATES, *PARAMETERS)}
+    unknown = (*RATES, *PARAMETERS, "barrier")
+    columns = {name: np.full(request.eps.size, math.nan) for name in unknown}
     for name, floor in zip(_FLOORS, _floors(request.code, request.eps), strict=True):
         columns[name] = floor
     return Curve(columns | {"flags": np.full(request.eps.size, "no-law", dtype=object)}, {}, "")

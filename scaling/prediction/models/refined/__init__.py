@@ -74,7 +74,7 @@ def inputs(request: Request) -> Inputs:
         window_floor = slide.window_floor
 
     values: dict[str, Any] = {"threshold": deciding.threshold, "speed": speed}
-    values["theta"] = deciding.rate.theta
+    values |= {"theta": deciding.rate.theta, "barrier": barriers[id(deciding)]}
     if left.mean is not None:
         # The ν for which the paper's barrier is this one.
         gap = left.threshold - left.mean.eps
