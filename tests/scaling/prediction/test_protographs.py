@@ -1,0 +1,78 @@
+import math
+
+import numpy as np
+import pytest
+
+from scaling import Ensemble, Protograph, parameters, predict, threshold
+from scaling.solving.spans import cache_key
+
+LOPSIDED = "2 2|1 1"
+
+
+def test_the_waterfall_of_an_asymmetric_protograph_agrees_with_the_yardstick(flood):
+    counts = flood(LOPSIDED, 20, 600, 0.46, 2000, 1)
+    found = predict(Protograph(LOPSIDED, 20, 600), 0.46)
+    assert counts.waterfall_frame_errors > 150
+    assert found.fer == pytest.approx(counts.waterfall_frame_errors / 2000, rel=0.25)
+    assert found.ber == pytest.approx(counts.waterfall_bit_errors / (2000 * 20 * 600), rel=0.3)
+
+
+def test_the_floor_agrees_with_the_yardstick(flood):
+    counts = flood(LOPSIDED, 10, 100, 0.3, 5000, 1)
+    found = predict(Protograph(LOPSIDED, 10, 100), 0.3)
+    assert counts.raw_frame_errors > 100
+    assert found.raw_floor_fer == pytest.approx(counts.raw_frame_errors / 5000, rel=0.25)
+    assert found.floor_fer < found.raw_floor_fer / 10
+
+
+def test_a_chain_read_from_its_other_end_has_the_same_error_rates():
+    one, other = (predict(Protograph(b, 30, 1000), [0.45, 0.47]) for b in (LOPSIDED, "1 1|2 2"))
+    assert one.total_fer == pytest.approx(other.total_fer, rel=0.05)
+    assert one.total_bler == pytest.approx(other.total_bler, rel=0.05)
+
+
+def test_between_its_two_thresholds_a_chain_decodes_from_one_end_only():
+    code = Protograph(LOPSIDED, 30, 10**8)
+    assert threshold(code.changed(termination="unterminated")).threshold < 0.487
+    found = parameters(code, 0.487)
+    assert math.isnan(found.exponent) and found.gamma is None
+    assert predict(code, 0.487).log10_fer * math.log(10) == pytest.approx(
+        -code.N * found.right_exponent, rel=0.02
+    )
+    window = predict(code, 0.487, window=10)
+    assert window.fer == 1 and "above-threshold" in window.flags
+
+
+def test_digits_and_floats_agree_far_below_the_smallest_float():
+    code = Protograph(LOPSIDED, 30, 10**6)
+    exact, plain = predict(code, "0.45", digits=20), predict(code, 0.45)
+    assert plain.log10_fer < -400
+    for rate in ("log10_fer", "log10_floor_fer", "log10_raw_total_ber"):
+        assert float(getattr(exact, rate)) == pytest.approx(getattr(plain, rate), rel=1e-9)
+
+
+@pytest.mark.parametrize("window", [None, 10])
+def test_the_frame_error_rate_rises_with_eps(window):
+    fer = predict(Protograph(LOPSIDED, 40, 2000), np.linspace(0.435, 0.49, 200), window=window).fer
+    assert np.all(np.diff(fer) >= -1e-12)
+
+
+@pytest.mark.parametrize(
+    ("components", "cause"),
+    [
+        ("1 1|1 1", "degree 2 set the threshold"),
+        ("3 3", "no decoding wave"),
+        ("2 1|0 0|1 2", "falls apart"),
+        ("1 1 2|0 0 2", "degree 1 stay erased"),
+    ],
+)
+def test_a_protograph_without_a_wave_is_refused_with_the_cause(components, cause):
+    with pytest.raises(ValueError, match=f"{cause}.*use simulate"):
+        predict(Protograph(components, 30, 600), 0.3)
+
+
+def test_the_cache_tells_apart_every_edge_and_punctured_column():
+    base = "1 1 1;1 1 1|1 1 0;0 1 1"
+    codes = [Protograph(base, 9, punctured=columns) for columns in (None, 0, 1)]
+    codes += [Protograph("1 1 1;1 1 1|1 1 0;1 0 1", 9), Ensemble(3, 6, 9)]
+    assert len({cache_key(code.coupling) for code in codes}) == len(codes)
