@@ -13,6 +13,7 @@ import math
 import tomllib
 import zlib
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,14 @@ from scaling import Protograph, predict, simulate
 HERE = Path(__file__).parent
 RATES = ("fer", "ber", "bler")
 POINT = ("name", "kind", "L", "N", "W", "termination", "eps")
-COUNTS = ("frames", "frame_errors", *RATES, "waterfall_fer", "raw_fer", "fer_low", "fer_high")
+COUNTS = (
+    "frames",
+    "frame_errors",
+    *RATES,
+    *(f"waterfall_{x}" for x in RATES),
+    "fer_low",
+    "fer_high",
+)
 BOUNDS = {"deep": (2, 2, 2), "floor": (1.5, 1.5, 1.5)}
 MONTE_CARLO_BOUNDS = (1.2, 1.3, 1.3)
 BITS_PER_POINT = 6e8
@@ -68,7 +76,7 @@ def measured(entry, kind):
         "max_frames": 8192 * math.ceil(BITS_PER_POINT / code.L / code.N / 8192),
     }
     if kind.startswith("deep"):
-        how = {"method": "subset", "max_errors": 30, "max_seconds": 100}
+        how = {"method": "subset", "max_errors": 16}
     (row,) = simulate(code, eps, window=W, seed=13, workers=1, **how)
     row |= {"name": entry["name"], "kind": kind}
     return {name: f"{x:.5g}" if isinstance(x := row[name], float) else x for name in POINT + COUNTS}
@@ -79,13 +87,15 @@ def read(path):
 
 
 def measure(entries, path):
-    for entry in entries:
-        for kind in entry["points"]:
+    for deep, entry in product((False, True), entries):
+        for kind in (kind for kind in entry["points"] if kind.startswith("deep") == deep):
             rows = read(path)
             if not any((row["name"], row["kind"]) == (entry["name"], kind) for row in rows):
                 rows.append(measured(entry, kind))
                 with path.open("w", newline="", encoding="utf-8") as file:
-                    writer = csv.DictWriter(file, POINT + COUNTS, lineterminator="\n")
+                    writer = csv.DictWriter(
+                        file, POINT + COUNTS, lineterminator="\n", extrasaction="ignore"
+                    )
                     writer.writeheader()
                     writer.writerows(rows)
 
@@ -96,7 +106,9 @@ def compared(entry, row):
     found = predict(code, float(row["eps"]), window=int(row["W"]) if row["W"] else None)
     kind = row["kind"].rstrip("0123456789")
     prefix = {"floor": "floor_", "deep": ""}.get(kind, "total_")
-    ratios = [getattr(found, prefix + rate) / (float(row[rate]) or math.nan) for rate in RATES]
+    large = [float(row.get(f"waterfall_{rate}") or 0) * (kind == "floor") for rate in RATES]
+    simulated = (float(row[rate]) - x or math.nan for rate, x in zip(RATES, large, strict=True))
+    ratios = [getattr(found, prefix + rate) / x for rate, x in zip(RATES, simulated, strict=True)]
     doubts = set() if kind == "floor" else set(found.flags.split(";")) - {"", "floor"}
     bounds = BOUNDS.get(kind, MONTE_CARLO_BOUNDS)
     near = all(
