@@ -154,7 +154,7 @@ def test_a_prediction_is_the_law_at_its_own_columns():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (("doped",), "name must be one of terminated, "),
+        (("tail-biting",), "name must be one of terminated, "),
         (("terminated", "exact"), "form must be one of stable, printed, integral"),
         (("terminated", "printed", True), "no printed form with whole_blocks=True"),
         (("unequal-waves", "printed"), "no printed form: use form='stable'"),
@@ -167,8 +167,10 @@ def test_a_law_that_does_not_exist_is_refused(arguments, words):
 
 
 @pytest.mark.parametrize("name", LAWS)
-def test_each_name_has_a_stable_form(name):
-    assert all(rate.free_symbols for rate in law(name))
+def test_each_named_law_is_made_of_expressions_that_pickle(name):
+    rates = law(name)
+    assert all(isinstance(rate, sp.Expr) for rate in rates) and rates.bler.free_symbols
+    assert pickle.loads(pickle.dumps(rates)) == rates
 
 
 def test_importing_the_package_does_not_import_sympy():
