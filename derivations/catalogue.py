@@ -111,10 +111,15 @@ def _window(form: str, whole: bool | None) -> Any:
     return source.window_fer.at(sliding[0], last[0]), *shares
 
 
-def _doped(endless: bool, whole: bool) -> Any:
+def _doped(endless: bool, integral: bool, whole: bool) -> Any:
     point, periods = (psi, period, s * mu), L / period
     stuck = doped.no_wave.at(*point) if endless else doped.mean_no_wave.at(*point, periods)
     share = doped.lost_share.at(stuck, psi, period, reach, s * mu)
+    if integral:
+        # A position is lost unless a wave enters its period and gets so far, or one comes back.
+        lost = stuck + (1 - stuck) * P(1, x / (s * mu))
+        rescued, all_of_it = (sp.Integral(lost, (x, 0, end)) for end in (period - reach, period))
+        share = (psi * rescued + (1 - psi) * all_of_it) / period
     fer = doped.any_period.at(doped.period_fails.at(psi, period, reach, s * mu), periods)
     return None if whole else (1 if endless else fer, share / s, share)
 
@@ -162,9 +167,22 @@ LAWS = {
     "doped": Entry(
         "The first L positions of a stream under a window. Every `period` positions a doping point "
         "works with the chance ψ, and then frees `reach` positions behind it.",
-        partial(_doped, False),
+        partial(_doped, False, False),
+        integral=partial(_doped, False, True),
+        lines=(
+            (r"\text{span}", s * mu),
+            (r"\text{stuck}", doped.mean_no_wave.expr),
+            (r"P_\mathrm{bl}", r"s P_\mathrm{b}", doped.lost_share.expr),
+            (r"\text{fails}", doped.period_fails.expr),
+            (r"P_\mathrm{f}", doped.any_period.expr),
+        ),
     ),
-    "stream": Entry("The same without end, where the FER is 1.", partial(_doped, True)),
+    "stream": Entry(
+        "The same without end, where the FER is 1.",
+        partial(_doped, True, False),
+        integral=partial(_doped, True, True),
+        lines=((r"\text{stuck}", doped.no_wave.expr),),
+    ),
     "constant-reach": Entry(
         "Two waves that also run out of iterations after a time B, with (β − α)/2 ≤ B ≤ β − α.",
         race.constant_reach,

@@ -14,8 +14,8 @@ from scaling.solving.cache import Table, stored
 from scaling.solving.interpolation import Array
 from scaling.solving.spans import cache_key, chain_span
 
-MEAN_OF_THE_PEAK = 0.99619
-"""E max(B(t) − t²/2) for a two-sided Brownian motion B: Janson, Louchard and Martin-Löf (2010)."""
+MEAN_OF_THE_PEAK = 0.996
+"""E max(B(t) − t²/2) for a two-sided Brownian motion B. A test samples it."""
 
 _GAPS = (0.02, 0.1, 0.3, 0.55, 0.8)
 _WINDOW_GAPS = (0.04, 0.1, 0.2, 0.35, 0.6)

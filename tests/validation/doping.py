@@ -3,6 +3,7 @@
     python tests/validation/doping.py measure development   # adds what doping.csv lacks
     python tests/validation/doping.py measure fresh
     python tests/validation/doping.py report
+    python tests/validation/doping.py figure                # docs/figures/doping.png
 
 The two draws share no pattern, and the law's form was settled on the first alone. Each case is
 measured at the ε where the law puts the BLER at each of `LEVELS`.
@@ -15,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scaling import Ensemble, Protograph, predict, simulate
+from scaling import Ensemble, Protograph, plot, predict, simulate
 from scaling.output.flags import doubts
 
 COUNTS = Path(__file__).with_name("doping.csv")
@@ -108,5 +109,19 @@ def report():
             )
 
 
+def figure():
+    from matplotlib.figure import Figure
+
+    results = []
+    for doping, period in (("0,1,2", 30), ("0,1,2,3", 38)):
+        stream = Ensemble(5, 10, 190, 1000, "unterminated", doping, period)
+        results.append(predict(stream, "0.44:0.001:0.482", window=14))
+        limits = {"max_frames": 8192, "seed": 1, "workers": 1}
+        results.append(simulate(stream, "0.455:0.005:0.475", window=14, **limits))
+    sheet = Figure(figsize=(7, 4.2), layout="constrained")
+    plot(results, sheet.add_subplot(), rate="ber").set(ylim=(1e-8, 1))
+    sheet.savefig(Path(__file__).parents[2] / "docs" / "figures" / "doping.png", dpi=120)
+
+
 if __name__ == "__main__":
-    {"measure": measure, "report": report}[sys.argv[1]](*sys.argv[2:])
+    {"measure": measure, "report": report, "figure": figure}[sys.argv[1]](*sys.argv[2:])

@@ -2,6 +2,9 @@ import itertools
 
 import numpy as np
 import pytest
+import sympy as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from derivations import doped, law, symbols
 from derivations.floats import FLOATS
@@ -10,6 +13,7 @@ from numeric.codes.doping_points import DopingPoints
 from scaling import Ensemble, predict, simulate, threshold
 from scaling.output.flags import doubts
 from scaling.prediction.doping.cuts import Cuts
+from scaling.solving.restarts import MEAN_OF_THE_PEAK
 
 EPS = [0.43, 0.45, 0.47]
 
@@ -100,6 +104,15 @@ def test_the_finite_closed_forms_agree_with_sampled_stalls():
     assert float(rates.bler.subs(point)) == pytest.approx(lost.mean() / 80, rel=0.01)
 
 
+@settings(max_examples=6)
+@given(st.sampled_from(["doped", "stream"]), st.floats(0.01, 1), st.floats(0, 30))
+def test_the_closed_forms_equal_quadrature(name, psi, log_mu):
+    values = (psi, 30, 7, 2.3, 10**log_mu, 120)
+    point = dict(zip(symbols("psi period reach s mu L"), map(sp.Rational, values), strict=True))
+    stable, integral = (law(name, form).bler.subs(point).evalf() for form in ("stable", "integral"))
+    assert float(stable / integral) == pytest.approx(1, rel=1e-10)
+
+
 @pytest.mark.parametrize(
     ("termination", "window"), [("unterminated", 12), ("unterminated", None), ("terminated", 14)]
 )
@@ -110,6 +123,14 @@ def test_a_doped_chains_rates_agree_with_simulation(termination, window):
     assert not doubts(rates.flags)
     for kind in ("fer", "ber", "bler"):
         assert 1 / 1.5 < getattr(rates, f"total_{kind}") / getattr(counts, kind) < 1.5
+
+
+def test_the_mean_of_the_peak_is_that_of_sampled_brownian_motion():
+    step, rng = 0.02, np.random.default_rng(1)
+    paths = rng.normal(0, step**0.5, (20_000, 2, 200)).cumsum(axis=-1)
+    peaks = np.maximum((paths - (step * np.arange(1, 201)) ** 2 / 2).max(axis=(1, 2)), 0)
+    # A grid misses the peak by −ζ(½)/√(2π) times the root of its step.
+    assert peaks.mean() + 0.5826 * step**0.5 == pytest.approx(MEAN_OF_THE_PEAK, rel=0.015)
 
 
 def test_digits_are_refused_with_doping():
