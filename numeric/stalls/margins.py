@@ -134,7 +134,7 @@ def _nearing(most: int) -> list[int]:
     left, found = most, []
     while left > 0:
         found.append(most - left)
-        left -= 1 + left // 7
+        left -= 1 + left // 6
     return found
 
 

@@ -20,6 +20,8 @@ SHAPE_POWER = 0.5
 """Fitted. Shorter visits past a barrier are also more alike, so their rate rises by only part."""
 
 _NODES = np.array([0.99, 0.95, 0.88, 0.78, 0.66, 0.52, 0.38, 0.24, 0.1])
+# For a wall that is costly to solve: with more unlike edges times places than this.
+_FEW_NODES, _COSTLY = np.array([0.99, 0.93, 0.8, 0.61, 0.37, 0.1]), 120
 _FEWEST_NODES = 4
 _BULK_NODES = np.linspace(0.1, 1, 31)
 _FINE = 201
@@ -30,6 +32,8 @@ _SHIFTS = range(-8, 9)
 _WIDEST_GAP = 2.5
 _HIGH_ENOUGH = 1.5
 _BULK_JUMP = 0.02
+_FULL_BULK = 0.9
+_SLIGHT_RIPPLE = 4
 
 
 class Ripple(NamedTuple):
@@ -53,12 +57,18 @@ def open_table(equations: Equations, coupling: Coupling, still: StillWave) -> di
     span = still.threshold - lowest
     densities = bulk_densities(coupling, lowest + span * _BULK_NODES**2)
     jump = _last_jump(densities[0])
+    solver = OpenWall(equations, coupling, still)
+    nodes = _FEW_NODES if solver.count * still.chain.types.edges > _COSTLY else _NODES
+    z = nodes[nodes > jump]
+    assert still.q is not None
+    ahead = still.chain.stuck(still.q, still.threshold)[2 * still.chain.L // 3]
+    if z.size < _FEWEST_NODES or ahead < _FULL_BULK * densities[0, -1]:
+        raise ConvergenceError("this code decodes in two stages, which no law covers; use simulate")
     bulk = CubicSpline(_BULK_NODES[jump <= _BULK_NODES], densities.T[jump <= _BULK_NODES])
-    solver, z = OpenWall(equations, coupling, still), _NODES[jump < _NODES]
     ripples: list[Ripple] = []
     gains, shape = [], np.ones(_INVERSE_U.size)
     for k, places in enumerate(solver.descent(lowest + span * z**2, bulk(z)[:, 0])):
-        found = _ripple(solver, places)
+        found = _ripple(solver, places, float(bulk(z[k])[0]))
         if found is None or (ripples and found.barrier <= ripples[-1].barrier):
             break
         ripples.append(found)
@@ -67,12 +77,12 @@ def open_table(equations: Equations, coupling: Coupling, still: StillWave) -> di
         if k == 0:
             shape = _decay_shape(solver, places)
     if len(ripples) < _FEWEST_NODES:
-        raise ConvergenceError("the wall of this code could not be followed below its threshold")
+        raise ConvergenceError("the wall of this code was lost below its threshold; use simulate")
 
     z = z[: len(ripples)]
     barrier, decay, excess, surplus = (np.array(x) for x in zip(*ripples, strict=True))
     gain = np.interp(1 - z**2, 1 - z[::2] ** 2, gains)
-    fine = np.linspace(0 if z.size == _NODES.size else z[-1], 1, _FINE)
+    fine = np.linspace(0 if z.size == nodes.size else z[-1], 1, _FINE)
 
     def smooth(values: Array) -> Array:
         return np.exp(CubicSpline(z[::-1], np.log(values[::-1]))(fine))
@@ -99,7 +109,7 @@ def _last_jump(density: Array) -> float:
     return float(_BULK_NODES[1:-1][jumps].max(initial=0))
 
 
-def _ripple(solver: OpenWall, places: list[Place]) -> Ripple | None:
+def _ripple(solver: OpenWall, places: list[Place], bulk: float) -> Ripple | None:
     """Interpolates over a position. None if a place that matters holds no wall."""
     places = sorted(places, key=lambda place: place.x)
     count, shifts = len(places), range(-2, 3)
@@ -115,7 +125,10 @@ def _ripple(solver: OpenWall, places: list[Place]) -> Ripple | None:
     positions = np.arange(stuck[0].size)
     moved = [each.take(positions - shift, mode="clip") for shift in shifts for each in stuck]
     own = slice(2 * count, 3 * count)
+    # Under a strong ripple the walls do not lie along their own pins' directions.
     freed = -CubicSpline(x, moved)(x[own], 1)
+    if solver.count <= _SLIGHT_RIPPLE:
+        freed = bulk * np.array([place.freed for place in places])
     densities = [
         p.prefactor * p.wall.pins.counted[0] @ f for p, f in zip(places, freed, strict=True)
     ]

@@ -7,6 +7,7 @@ are few they are all kept, and the counts are exact. Beyond that a fixed random 
 stands for the rest, without bias.
 """
 
+from collections import Counter
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ LARGEST = 30
 
 _KEPT = 6000
 _MORE_LOOPS = 1
+_USUAL_LIFTING = 100
 # These steer the sample toward sets that will close soon, and change no expectation.
 _LOOP_WORTH = 0.2
 _LONE_WORTH = 0.2
@@ -87,7 +89,7 @@ class _Growing:
 
 
 def small_sets(coupling: Coupling, eps: float) -> SmallSets:
-    """The sets with the fewest loops, and those with one more. The sample is best near `eps`."""
+    """The sets with as many loops as matter most near `eps`, with fewer, and with one more."""
     return _Census(coupling, eps).run()
 
 
@@ -105,7 +107,7 @@ class _Census:
         self.worth = np.log(np.r_[np.where(tree == 0, _LONE_WORTH, np.maximum(tree, 0.02)), 1])
         # Only a bit that can lie on a loop starts a set, so that a tree on a set is no new one.
         self.is_root = self.needs_loop[types.bit_edge].sum(axis=0) >= 2
-        self.most_loops = 10**6
+        self.most_loops, self.expected = 10**6, Counter[int]()
 
     def run(self) -> SmallSets:
         sets, found, worth = self._roots(), [], 0.0
@@ -115,7 +117,7 @@ class _Census:
             closed = sets.lone.sum(axis=1) == 0
             done = sets[closed & (sets.sent > 0)]
             if size > 2 and done.weight.size:
-                self.most_loops = min(self.most_loops, int(done.loops.min()) + _MORE_LOOPS)
+                self._note(done)
                 worth += self._worth(done).sum()
             found.append(self._kinds(done, size == 2))
             # Pairs alone are not counted as failures, so what hangs on to one makes a new set.
@@ -127,6 +129,12 @@ class _Census:
         rows = rows[(rows[:, 0] <= self.most_loops) | (rows[:, 4] == 1)]
         kinds, kind = np.unique(rows[:, :-1], axis=0, return_inverse=True)
         return SmallSets._make([*kinds.T, np.bincount(kind.ravel(), rows[:, -1], len(kinds))])
+
+    def _note(self, done: _Growing) -> None:
+        """Lowers `most_loops` to just above the loops of the sets that matter most so far."""
+        for loops, mean in enumerate(np.bincount(done.loops, done.weight * self.eps**done.sent)):
+            self.expected[loops] += mean * float(_USUAL_LIFTING) ** -loops
+        self.most_loops = min(self.most_loops, self.expected.most_common(1)[0][0] + _MORE_LOOPS)
 
     def _roots(self) -> _Growing:
         bit = np.flatnonzero(self.is_root)
@@ -167,7 +175,7 @@ class _Census:
         new.last[each, column] = np.where(is_pair[row], new.last[each, column], edge)
         new.passed[each, column] = np.where(is_pair[row], _NONE, edge)
         new.touched[each, column] = True
-        # What hangs on to a pair does so by two edges, and is met from each.
+        # What hangs on to a pair mostly does so by two edges, and is met from each.
         weight = new.weight / (1 + is_pair[row])
         return self._counted(replace(new, weight=weight, bit=self.bit_of[edge], at=at, entry=edge))
 

@@ -18,7 +18,7 @@ from scaling.solving.spans import cache_key, sides, span
 if TYPE_CHECKING:
     from numeric.stalls.margins import Standing
 
-_NODES = (0.98, 0.88, 0.72, 0.52, 0.3)
+_NODES = (0.98, 0.83, 0.6, 0.33)
 
 
 class Profile(NamedTuple):
@@ -66,7 +66,7 @@ def _solve(name: str, coupling: Coupling) -> dict[str, ArrayLike]:
         with suppress(ConvergenceError):
             rows[eps] = solve(*standing, at)
     if not rows:
-        raise ConvergenceError(f"the {name} profile of this code's wall did not converge")
+        raise ConvergenceError(f"the {name} profile of the wall did not converge; use simulate")
     return {"eps": sorted(rows), "distance": at, "values": [rows[eps] for eps in sorted(rows)]}
 
 

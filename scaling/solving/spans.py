@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from numeric.codes.coupling import Coupling
-from numeric.evolution.lumping import is_symmetric
+from numeric.evolution.lumping import is_symmetric, lumped
 from numeric.evolution.thresholds import long_chain_threshold, uncoupled_threshold
 from scaling.solving.cache import Table, stored
 from scaling.solving.interpolation import Array
 
 _BULK_NODES = 64
+# Newton's band is as wide as the unlike edges times the components.
+_WIDEST_FOR_THRESHOLDS, _WIDEST_FOR_THE_LAW = 1500, 400
 
 
 class Span(NamedTuple):
@@ -56,6 +58,7 @@ def span(coupling: Coupling) -> Span:
     if degrees := coupling.degrees:
         return Span(uncoupled_threshold(*degrees), long_chain_threshold(*degrees), 1.0)
 
+    _check_size(coupling, _WIDEST_FOR_THRESHOLDS, "density evolution")
     return Span(*_table(coupling)["span"].tolist())
 
 
@@ -67,6 +70,7 @@ def chain_span(coupling: Coupling, terminated: bool = True) -> Span:
 
 def checked_wave(coupling: Coupling, terminated: bool = True) -> Span:
     """`chain_span`, or a refusal that says why no wave decodes this chain."""
+    _check_size(coupling, _WIDEST_FOR_THE_LAW, "the law")
     found = chain_span(coupling, terminated)
     if _falls_apart(coupling):
         cause = "its chain falls apart into separate codes"
@@ -80,6 +84,15 @@ def checked_wave(coupling: Coupling, terminated: bool = True) -> Span:
         where = "either end" if terminated else "its start"
         cause = f"no decoding wave leaves {where} above the uncoupled threshold"
     raise ValueError(f"this protograph has no scaling law, since {cause}; use simulate")
+
+
+def _check_size(coupling: Coupling, most: int, solver: str) -> None:
+    edges, components = len(lumped(coupling).edge_shares), coupling.memory + 1
+    if edges * components > most and not coupling.degrees:
+        raise ValueError(
+            f"protograph must have at most {most} unlike edges times components for {solver}, "
+            f"got {edges} times {components}; use simulate"
+        )
 
 
 def _falls_apart(coupling: Coupling) -> bool:

@@ -14,8 +14,14 @@ def counted(sets, loops, size):
 def test_equal_columns_make_a_pair_for_every_two_of_them():
     sets = small_sets(Protograph("1 1 1|1 1 1|1 1 1", 10).coupling, 0.25)
     assert sets.number[sets.pair == 1].sum() == pytest.approx(3)
-    # Three bits on the same three checks take one from each column.
-    assert counted(sets, loops=4, size=3) == pytest.approx(1)
+
+
+def test_sets_of_four_are_the_connected_pairings_of_their_edges():
+    sets = small_sets(Protograph("1 1|1 1|1 1", 10).coupling, 0.4)
+    # In one position each check pairs the two columns in 2 ways, and 2 choices fall apart. Two
+    # pairs d apart meet at 3 − d check positions, with 3 pairings at each, and 1 falls apart.
+    expected = (2**3 - 2) / 4 + (3**2 - 1) + (3 - 1)
+    assert counted(sets, loops=3, size=4) == pytest.approx(expected)
 
 
 def test_bits_of_degree_2_close_cycles_as_often_as_the_protograph_has_closed_walks():
