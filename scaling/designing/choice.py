@@ -73,6 +73,11 @@ class Window:
         return self.W + (0 if self.request.decoder.square else self.request.code.memory)
 
     @property
+    def costly(self) -> bool:
+        """Whether each ε costs its law tens of milliseconds, so that no grid can be afforded."""
+        return not self.request.decoder.classic or bool(self.request.code.pattern)
+
+    @property
     def least_latency(self) -> int:
         return self.request.code.sent_per_position * self.span
 

@@ -17,7 +17,7 @@ from scaling.prediction.target import Target, TargetLike, read_target
 
 MAX_LATENCY = 10**18
 _SAMPLED_SIZES = 5
-_SIZES_WITH_A_LIMIT = 12
+_COSTLY_SIZES = 7
 _TARGETS = tuple(f"{group}{kind}" for group in ("", "total_", "raw_total_") for kind in KINDS)
 
 
@@ -156,11 +156,13 @@ class Windows:
         """From w + 1, the least that holds all of a bit's checks, up to the whole chain.
 
         A wave fits in about 3(w + 1) positions, and with no limit on iterations a wider window only
-        costs latency. So wide ones are sampled, and sooner when each takes a search.
+        costs latency. So wide ones are sampled, and sooner when each takes a search or the
+        law is costly. The caller goes on to fill in the sizes around the best.
         """
         least, most = self.request.code.memory + 1, self._widest()
-        if self.request.decoder.limited:
-            return sorted({round(W) for W in np.geomspace(least, most, _SIZES_WITH_A_LIMIT)})
+        if self.of(least).costly:
+            widest = min(most, 16 * least if self.request.decoder.limited else 4 * least + 8)
+            return sorted({round(W) for W in np.geomspace(least, widest, _COSTLY_SIZES)} | {most})
         dense = 4 * least + (8 if self.goals.searching else 64)
         sizes = set(range(least, min(most, dense) + 1))
         if most > dense:
@@ -172,7 +174,7 @@ class Windows:
         narrowest = self.of(code.memory + 1)
         most = code.check_positions
         if code.termination == "unterminated":
-            most = 16 * narrowest.W + 64
+            most = 16 * narrowest.W if self.request.decoder.limited else 4 * narrowest.W + 8
         if goals.latency is not None:
             arguments.integer("latency", goals.latency, narrowest.least_latency)
             most = min(most, goals.latency // code.sent_per_position - narrowest.span + narrowest.W)

@@ -10,7 +10,7 @@ from itertools import count
 
 import numpy as np
 
-from numeric.codes.code import MAX_L, MAX_N
+from numeric.codes.code import MAX_N
 from scaling.designing.choice import Choice, Window
 from scaling.prediction.target import Target
 
@@ -33,7 +33,7 @@ class _Axis:
 
 def highest_eps(window: Window, N: int, target: Target, near: Choice | None) -> Choice:
     """This N at the highest ε, in millionths, that meets the target."""
-    if window.request.decoder.limited:  # its law costs as much for each ε as for the first
+    if window.costly:
         guess = round(near.eps * _MILLION) if near else _MILLION // 4
         axis = _Axis(1, _MILLION, slope=150, stride=1.1 if near else 1.5)
         return _last_to_meet(lambda k: window.at(N, k / _MILLION), target, axis, guess)
@@ -79,8 +79,7 @@ def longest_period(
 ) -> Choice:
     """The longest doping period that meets the target. The window's own is the shortest."""
     code = window.request.code
-    longest = code.L if code.termination == "terminated" else MAX_L
-    axis = _Axis(code.doping_period or 1, longest, slope=0.43, stride=8)
+    axis = _Axis(code.doping_period or 1, code.L, slope=0.43, stride=8)
     guess = (near and near.request.code.doping_period) or 50
     return _last_to_meet(lambda k: window.with_period(k).at(N, eps), target, axis, guess)
 

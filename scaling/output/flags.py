@@ -19,10 +19,11 @@ MEANINGS = {
     "deep": "at so low a rate this model can be 40 times too low or too high",
     "no-law": "the model has no law for this code and decoder",
     "upper-bound": "the rates are at most these: too few errors were seen to say more",
+    "negligible": "fer, ber and bler are only bounds, far below the floor: read the totals",
     "floor": "small stopping sets outweigh the waterfall: read the total columns",
 }
 
-INFORMATIVE = frozenset({"floor", "deep"})
+INFORMATIVE = frozenset({"floor", "deep", "negligible"})
 """Flags that leave a ranking sound: the totals count the floor, and `deep` marks the best rates."""
 
 

@@ -8,28 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from derivations import scaled
-from derivations.floats import FLOATS
-from numeric.codes.code import Code, CoupledCode
+from numeric.codes.code import CoupledCode
 from numeric.errors import ConvergenceError
 from scaling.console.standard_error import warn
 from scaling.output.flags import doubts
 from scaling.prediction.auto.budget import Budget
+from scaling.prediction.auto.floor import FLOOR_ERROR, FLOORS, floors_of
 from scaling.prediction.auto.measuring import Bench, Measurement, Row
 from scaling.prediction.auto.record import error_factors
 from scaling.prediction.curve import Curve, in_floats
 from scaling.prediction.models.contract import PARAMETERS, Request
 from scaling.prediction.outcome import INTERVALS, KINDS, RATES
-from scaling.solving.error_floor import floor_rates
 
 UPPER_BOUND = "upper-bound"
 
-_FLOOR_ERROR = 1.3
 _FAR_BELOW_THE_FLOOR = 8  # decades: no law has been seen to miss by half as many
 _FEWEST_RUNS = 3
-_FLOORS = tuple(name for name in RATES if "floor" in name)
 _TOTALS = tuple(name for name in RATES if "total" in name)
-_ENDS = ("", "_low", "_high")
 
 
 def law_request(request: Request) -> Request:
@@ -51,7 +46,7 @@ def law_curve(request: Request) -> Curve:
             return in_floats(law_request(request))
     unknown = (*RATES, *PARAMETERS, "barrier")
     columns = {name: np.full(request.eps.size, math.nan) for name in unknown}
-    for name, floor in zip(_FLOORS, _floors(request.code, request.eps), strict=True):
+    for name, floor in zip(FLOORS, floors_of(request.code, request.eps), strict=True):
         columns[name] = floor
     return Curve(columns | {"flags": np.full(request.eps.size, "no-law", dtype=object)}, {}, "")
 
@@ -107,12 +102,12 @@ def with_measurements(
 ) -> Curve:
     """Replace these rows by what the bench has found, and by a bound where that is nothing."""
     columns, eps = curve.columns, request.eps
-    floors = np.array(_floors(request.code, eps[rows]))
+    floors = floors_of(request.code, eps[rows])
     for row, floor in zip(rows, floors.T, strict=True):
         found = bench.found.get(float(eps[row]), Measurement())
         cells = _from_subset(found.rare, floor) or _from_counts(found.counted, floor)
         cells = cells or _nothing(floor)
-        cells |= zip(_FLOORS, floor, strict=True)
+        cells |= zip(FLOORS, floor, strict=True)
         flags = ["floor"] * bool(floor[0] > cells["fer"]) + cells.pop("flags")
         for name, cell in (cells | {"flags": ";".join(flags)}).items():
             columns[name][row] = cell
@@ -123,20 +118,12 @@ def with_measurements(
     return curve
 
 
-def _floors(code: Code, eps: NDArray[np.float64]) -> list[NDArray[np.float64]]:
-    if not isinstance(code, CoupledCode):  # every failure of a matrix is measured
-        return [np.zeros(eps.size) for _ in _FLOORS]
-    with np.errstate(all="ignore"):
-        return [np.array(scaled.plain(rate)) for rate in floor_rates(code, eps, FLOATS)]
-
-
 def _from_counts(row: Row | None, floor: Any) -> Row | None:
     if row is None:
         return None
     cells: Row = {"source": "monte-carlo", "flags": [] if row["frame_errors"] else [UPPER_BOUND]}
     for k, kind in enumerate(KINDS):
         if row[kind] is None:  # a matrix without positions has no BLER
-            cells |= {name: math.nan for name in (*RATES, *INTERVALS) if kind in name}
             continue
         total = row[kind] if row["frame_errors"] else row[f"{kind}_high"]
         # Beyond the floor, as in the law: a frame that runs out of iterations may lose few bits.
@@ -150,22 +137,24 @@ def _from_counts(row: Row | None, floor: Any) -> Row | None:
 
 
 def _from_subset(row: Row | None, floor: Any) -> Row | None:
-    if row is None or (row["runs"] < _FEWEST_RUNS and row["flags"] != "out-of-reach"):
+    if row is None or row["runs"] < _FEWEST_RUNS:
         return None
     flags = [flag for flag in row["flags"].split(";") if flag]
-    if flags == ["out-of-reach"]:
-        row = {kind + end: 1e-30 * (end != "_low") for kind in KINDS for end in _ENDS}
-        flags = [UPPER_BOUND] * bool(floor[0] < 1e-28)
+    if "negligible" in flags:
+        flags = ["negligible" if row["fer_high"] < floor[0] / 2 else UPPER_BOUND]
     elif not row["fer"] > 0:
         return None
+    bound = bool({"negligible", UPPER_BOUND} & set(flags))
     cells: Row = {"source": "subset", "flags": flags}
     for k, kind in enumerate(KINDS):
-        rate = row[f"{kind}_high" if UPPER_BOUND in flags else kind]
-        low = 0.0 if UPPER_BOUND in flags else row[f"{kind}_low"]
+        if row[kind] is None:
+            continue
+        rate = row[f"{kind}_high" if bound else kind]
+        low = 0.0 if bound else row[f"{kind}_low"]
         cells |= {kind: rate, f"total_{kind}": _either(floor[k], rate)}
         cells[f"raw_total_{kind}"] = _either(floor[3 + k], rate)
-        cells[f"total_{kind}_low"] = _either(floor[k] / _FLOOR_ERROR, low)
-        cells[f"total_{kind}_high"] = _either(floor[k] * _FLOOR_ERROR, row[f"{kind}_high"])
+        cells[f"total_{kind}_low"] = _either(floor[k] / FLOOR_ERROR, low)
+        cells[f"total_{kind}_high"] = _either(floor[k] * FLOOR_ERROR, row[f"{kind}_high"])
     return cells
 
 

@@ -1,15 +1,14 @@
 """The time that one command may spend measuring, shared among all that it measures."""
 
-import tempfile
-import warnings
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from numeric import arguments
-from numeric.codes.code import Code
-from numeric.decoders.decoder import Decoder
+from scaling.console.interrupts import interruptible
+from scaling.console.progress import progress_bar
+from scaling.simulation.method import Limits, Task, method_named
 
 if TYPE_CHECKING:
     from scaling.simulation.outcome import Simulation
@@ -44,10 +43,8 @@ class Budget:
             workers = arguments.integer("workers", workers, 1, MAX_WORKERS)
         self._workers, self._progress = workers, progress
         self._spent = 0.0
-        self._folder: tempfile.TemporaryDirectory[str] | None = None
-        self._files: dict[object, Path] = {}
-        self._latest: dict[object, Simulation] = {}
-        self._compiled: set[object] = set()
+        self._kept: dict[Task, list[Any]] = {}
+        self._latest: dict[object, Simulation | None] = {}
         self.cut_short = self.interrupted = False
 
     @property
@@ -60,11 +57,7 @@ class Budget:
         """Do the whole work. Ctrl-C ends the measuring, and `Interrupted` has the result."""
         from scaling.simulation.outcome import Interrupted
 
-        try:
-            result = work()
-        finally:
-            if self._folder is not None:
-                self._folder.cleanup()
+        result = work()
         if self.interrupted:
             raise Interrupted(result)  # type: ignore[arg-type]
         return result
@@ -89,42 +82,34 @@ class Budget:
         return [results[index] for index in range(len(jobs))]
 
     def simulate(
-        self, code: Code, decoder: Decoder, eps: Sequence[float], method: str, **limits: Any
+        self, task: Task, eps: Sequence[float], limits: Limits, floors: Mapping[float, float]
     ) -> "Simulation | None":
         """What has been counted by the end of this turn; None if there was no time to begin."""
-        key = code, decoder, tuple(eps), method, tuple(limits.items())
+        key = task, tuple(eps), limits
         latest = self._latest.get(key)
         if self.left and (latest is None or _unfinished(latest)):
-            latest = self._latest[key] = self._run(code, decoder, eps, method, limits)
+            latest = self._latest[key] = self._run(task, eps, limits, floors) or latest
         self.cut_short |= latest is None or _unfinished(latest)
         return latest
 
     def _run(
-        self, code: Code, decoder: Decoder, eps: Sequence[float], method: str, limits: Any
-    ) -> "Simulation":
-        from scaling.simulation.outcome import Interrupted
-        from scaling.simulation.request import simulate
+        self, task: Task, eps: Sequence[float], limits: Limits, floors: Mapping[float, float]
+    ) -> "Simulation | None":
+        from scaling.simulation import bounded
 
-        keywords = decoder.keywords() | {"method": method, "progress": self._progress}
-        keywords |= {"seed": self.seed, "workers": self._workers, **limits}
-        turn, start = self.left, monotonic()
+        kept, limits = self._kept.setdefault(task, []), replace(limits, seconds=self.left)
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", RuntimeWarning)  # the rows' flags say the same
-                file = self._file((code, decoder, method))
-                result = simulate(code, eps, max_seconds=turn, resume=file, **keywords)
-        except Interrupted as stop:
-            result, self.interrupted = stop.result, True
-        seconds, kernel = monotonic() - start, (method, decoder.limited, decoder.square)
-        if kernel not in self._compiled:
-            self._compiled.add(kernel)
-            seconds = turn if _unfinished(result) else min(turn, max(result.columns()["seconds"]))
-        self._spent += seconds
+            with progress_bar("measuring", self._progress) as report:
+                report(0, "preparing the decoder")
+                with interruptible():
+                    method_named(task.method).prepare(task, tuple(eps))
+                start = monotonic()
+                result = bounded.measure(task, eps, limits, self._workers, report, floors, kept)
+        except KeyboardInterrupt as stop:
+            self.interrupted = True
+            return getattr(stop, "result", None)
+        self._spent += monotonic() - start
         return result
-
-    def _file(self, key: object) -> Path:
-        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="scldpc-")
-        return self._files.setdefault(key, Path(self._folder.name, f"{len(self._files)}.resume"))
 
 
 def _unfinished(result: "Simulation") -> bool:

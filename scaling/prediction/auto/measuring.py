@@ -1,7 +1,7 @@
 """Measures the rates at some ε, each by the method that suits its estimated FER."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,8 @@ import numpy as np
 from numeric.codes.code import Code
 from numeric.decoders.decoder import Decoder
 from scaling.prediction.auto.budget import Budget
+from scaling.prediction.auto.floor import floors_of
+from scaling.simulation.method import BEYOND_FLOOR, Limits, Task
 
 MONTE_CARLO_DOWN_TO = 1e-4
 """About where the two methods take the same time."""
@@ -19,8 +21,8 @@ _MOST_POINTS_IN_A_RUN = 256
 _PILOT_BITS = 2**31
 _PILOT_FRAMES = (256, 2**16)
 _FEWEST_ERRORS = 3
-_MONTE_CARLO = {"max_errors": 100, "max_frames": 2**21}
-_SUBSET = {"max_errors": 50}
+_MONTE_CARLO = Limits(errors=100, frames=2**21)
+_SUBSET = Limits(errors=50)
 
 Row = dict[str, Any]
 
@@ -57,14 +59,14 @@ class Bench:
     def pilot(self, eps: list[float], share: float = 1.0) -> None:
         """A short Monte Carlo run. It checks the law's estimate, and is a bound to fall back on."""
         frames = np.clip(_PILOT_BITS // self.code.sent_bits, *_PILOT_FRAMES)
-        self._run(eps, "monte-carlo", _MONTE_CARLO | {"max_frames": int(frames * share)})
+        self._run(eps, "monte-carlo", replace(_MONTE_CARLO, frames=int(frames * share)))
 
     def _band(self, eps: list[float], estimates: dict[float, float]) -> None:
         self.pilot(eps, 1 / 8 if estimates[eps[0]] < MONTE_CARLO_DOWN_TO else 1)
         common = {e for e in eps if self._estimate(e, estimates[e]) >= MONTE_CARLO_DOWN_TO}
         rare = [e for e in eps if e not in common]
         self.budget.each(
-            [partial(self._count, sorted(common)), partial(self._run, rare, "subset", _SUBSET)]
+            [partial(self._count, sorted(common)), partial(self._run, rare, BEYOND_FLOOR, _SUBSET)]
         )
 
     def _estimate(self, eps: float, law: float) -> float:
@@ -83,13 +85,17 @@ class Bench:
             for e, row in rows.items()
             if row and row["stopped"] == "frames" and row["frame_errors"] < 3 * _FEWEST_ERRORS
         ]
-        self._run(few, "subset", _SUBSET)
+        self._run(few, BEYOND_FLOOR, _SUBSET)
 
-    def _run(self, eps: list[float], method: str, limits: dict[str, int]) -> None:
-        result = self.budget.simulate(self.code, self.decoder, eps, method, **limits) if eps else ()
+    def _run(self, eps: list[float], method: str, limits: Limits) -> None:
+        if not eps:
+            return
+        task = Task(self.code, self.decoder, method, self.budget.seed)
+        floors = dict(zip(eps, floors_of(self.code, np.array(eps))[0].tolist(), strict=True))
+        result = self.budget.simulate(task, eps, limits, floors)
         for row in result or ():
             found = self.found.setdefault(row["eps"], Measurement())
-            if method == "subset":
+            if method == BEYOND_FLOOR:
                 found.rare = row
             elif row["frames"] > (found.counted["frames"] if found.counted else 0):
                 found.counted = row

@@ -11,7 +11,8 @@ from scaling import Ensemble, Interrupted, design, plot, predict, simulate
 from scaling.cli import main
 from scaling.prediction.auto import budget
 from scaling.prediction.models import auto
-from scaling.simulation import request
+from scaling.simulation import bounded
+from scaling.simulation.bounded import measure
 
 SMALL = Ensemble(3, 6, 8, 40)
 INTERVALS = [f"total_{k}_{end}" for k in ("fer", "ber", "bler") for end in ("low", "high")]
@@ -31,15 +32,16 @@ def turns(monkeypatch):
     def cut_first(cut):
         calls, clock = [], [0.0]
 
-        def slow(code, eps, *, max_seconds, **options):
-            calls.append(max_seconds)
+        def slow(task, eps, limits, *others):
+            calls.append(limits.seconds)
             if len(calls) > cut:
-                return simulate(code, eps, **options)
-            clock[0] += max_seconds
-            early = simulate(code, eps, **options | {"max_frames": 256})
+                return measure(task, eps, replace(limits, seconds=None), *others)
+            clock[0] += limits.seconds
+            assert task.method == "monte-carlo"
+            early = measure(task, eps, replace(limits, frames=256, seconds=None), *others)
             return replace(early, stopped=np.full(len(eps), "seconds", dtype=object))
 
-        monkeypatch.setattr(request, "simulate", slow)
+        monkeypatch.setattr(bounded, "measure", slow)
         monkeypatch.setattr(budget, "monotonic", lambda: clock[0])
         return calls
 
@@ -110,10 +112,10 @@ def test_out_of_time_it_gives_marked_upper_bounds(no_law, turns):
 
 
 def test_ctrl_c_keeps_what_was_measured(no_law, monkeypatch):
-    def interrupted(code, eps, **options):
-        raise Interrupted(simulate(code, eps, **options))
+    def interrupted(*arguments):
+        raise Interrupted(measure(*arguments))
 
-    monkeypatch.setattr(request, "simulate", interrupted)
+    monkeypatch.setattr(bounded, "measure", interrupted)
     with pytest.raises(Interrupted) as caught:
         predict(SMALL, 0.4, model="auto")
     assert caught.value.result.source == "monte-carlo"
@@ -133,10 +135,10 @@ def test_a_matrix_is_measured():
 
 
 def test_design_measures_the_leaders_that_the_law_cannot_vouch_for(no_law):
-    found = design(Ensemble(3, 6, 12), latency=600, eps=0.42, model="auto", max_seconds=1e4)
+    found = design(Ensemble(3, 6, 12), latency=400, eps=0.44, model="auto", max_seconds=1e4)
     assert found.source[0] == "monte-carlo"
     code = Ensemble(3, 6, 12, found.N[0])
-    truth = simulate(code, 0.42, window=found.W[0], max_errors=1000, seed=3)
+    truth = simulate(code, 0.44, window=found.W[0], max_errors=1000, seed=3)
     assert found.total_fer_low[0] < truth.fer_high and truth.fer_low < found.total_fer_high[0]
 
 
