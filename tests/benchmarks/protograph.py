@@ -25,7 +25,7 @@ CASES = {
 
 def seconds(case, cache, L=50, N=3000):
     command = [sys.executable, "-m", "scaling", "predict", "--protograph", *case]
-    command += ["-L", str(L), "-N", str(N), "--eps", "0.45:0.49:0.001"]
+    command += ["-L", str(L), "-N", str(N), "--eps", "0.45:0.001:0.49"]
     start = time.perf_counter()
     subprocess.run(
         command, env=os.environ | {"SCLDPC_CACHE": cache}, capture_output=True, check=True
