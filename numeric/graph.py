@@ -139,8 +139,8 @@ def sample_graph(code: Code, key: np.uint64 | int, positions: int | None = None)
     if not isinstance(code, CoupledCode):
         return _matrix_graph(code)
     positions = chain_positions(code) if positions is None else positions
-    closing = code.memory if code.termination == "terminated" else 0
     code.checks_per_position()
+    closing = code.memory if code.termination == "terminated" else 0
     sockets = deal_sockets(code.coupling, code.block_length(), positions, closing, np.uint64(key))
     return graph_from_sockets(code, positions, sockets)
 

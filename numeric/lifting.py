@@ -17,7 +17,7 @@ def deal_sockets(
 ) -> NDArray[np.uint32]:
     """A row of sockets for each check position: `positions` of them, and `closing` more."""
     hands, bundles = _plan(coupling, N)
-    sockets = np.empty((positions + closing, int(sum(coupling.edge_shares) * N)), np.uint32)
+    sockets = np.empty((positions + closing, int(hands[:, -1].sum())), np.uint32)
     _deal(sockets, hands, positions, N, key)
     if len(bundles):
         _part(sockets, bundles, positions * N, np.uint64(draw(key, -1)))

@@ -37,7 +37,8 @@ class Channel:
     """
 
     def __init__(self, graph: Graph, key: np.uint64 | int, whole: bool = True) -> None:
-        self.erased = empty_rows(graph.bits + 1, np.uint64 if whole else np.uint32)
+        self.erased = empty_rows(graph.bits + 1, np.uint64 if whole else np.uint32, zeros=False)
+        self.erased[-1] = 0
         self._graph, self._key, self._shift = graph, np.uint64(key), 0
 
     def parts(self) -> Iterator[NDArray[np.int64]]:

@@ -41,10 +41,10 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, kind, vector_type(kind.word))
 
 
-def empty_rows(count: int, word: DTypeLike = np.uint64) -> Rows:
-    """Rows of zeros, none of which straddles two cache lines."""
+def empty_rows(count: int, word: DTypeLike = np.uint64, zeros: bool = True) -> Rows:
+    """Rows of zeros, or of anything, none of which straddles two cache lines."""
     size = count * WORDS * np.dtype(word).itemsize
-    memory = np.zeros(size + _CACHE_LINE, np.uint8)
+    memory = (np.zeros if zeros else np.empty)(size + _CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % _CACHE_LINE
     return memory[start : start + size].view(word).reshape(count, WORDS)
 

@@ -6,7 +6,7 @@ and expand operations of Warren's Hacker's Delight, on all eight words at once.
 
 import numpy as np
 
-from numeric.decoders.sliced.lanes import WORDS, Rows, empty_rows, load, no_lanes, store
+from numeric.decoders.sliced.lanes import WORDS, Rows, any_set, empty_rows, load, no_lanes, store
 from numeric.jit import kernel
 
 _STEPS = 6
@@ -24,7 +24,7 @@ def halves(chosen: Rows) -> list[Rows]:
 
 
 def narrow(rows: Rows, masks: Rows) -> Rows:
-    half = empty_rows(len(rows), np.uint32)
+    half = empty_rows(len(rows), np.uint32, zeros=False)
     _compress(rows, half, masks)
     return half
 
@@ -32,23 +32,36 @@ def narrow(rows: Rows, masks: Rows) -> Rows:
 @kernel()
 def widen(half: Rows, rows: Rows, masks: Rows) -> None:
     """Write the chosen lanes of `rows`, and leave the others."""
+    first = _first_step(masks)
     for row in range(len(rows)):
         lanes = no_lanes(rows) | load(half, row)
         for back in range(_STEPS):
             step = _STEPS - 1 - back
-            lanes ^= (lanes ^ (lanes << (1 << step))) & load(masks, step)
+            if step >= first:
+                lanes ^= (lanes ^ (lanes << (1 << step))) & load(masks, step)
         before = load(rows, row)
         store(rows, row, before ^ ((before ^ lanes) & load(masks, _STEPS)))
 
 
 @kernel()
 def _compress(rows: Rows, half: Rows, masks: Rows) -> None:
+    first = _first_step(masks)
     for row in range(len(rows)):
         lanes = load(rows, row) & load(masks, _STEPS)
         for step in range(_STEPS):
-            moving = lanes & load(masks, step)
-            lanes = (lanes ^ moving) | (moving >> (1 << step))
+            if step >= first:
+                moving = lanes & load(masks, step)
+                lanes = (lanes ^ moving) | (moving >> (1 << step))
         store(half, row, lanes)
+
+
+@kernel(inline="always")
+def _first_step(masks: Rows) -> int:
+    """The first step that moves a bit. When all lanes are chosen, only the last one does."""
+    step = 0
+    while step < _STEPS and not any_set(load(masks, step)):
+        step += 1
+    return step
 
 
 @kernel()
