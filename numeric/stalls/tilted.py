@@ -25,6 +25,7 @@ _MAX_STEPS = 24
 _MAX_FACTORINGS = 10
 _FAST_ENOUGH = 0.2
 _MAX_HALVINGS = 5
+_INVERSE_ITERATIONS = 6
 
 
 class Equations(NamedTuple):
@@ -120,6 +121,16 @@ class Walls:
         # No bit meets a check twice, which takes the shortest cycles out of both determinants.
         return float(sign * np.exp(log_cycles + cycles.trace - (spread + slopes.factors.trace) / 2))
 
+    def least_drifts(self, wall: Wall, count: int) -> Array:
+        """The least eigenvalues of 1 − K: how strongly each wall is driven on where it stops."""
+        cycles = self._cycles(wall)
+        at = np.repeat(np.linspace(0, np.pi, self.chain.checks), self.chain.types.edges)
+        answers = np.cos(at[:, None] * np.arange(min(count + 3, at.size)))
+        for _ in range(_INVERSE_ITERATIONS):
+            basis = np.linalg.qr(answers)[0]
+            answers = cycles.solve(basis)
+        return np.asarray(np.sort((1 / np.linalg.eigvals(basis.T @ answers)).real)[:count])
+
     def slopes(self, wall: Wall) -> Bordered:
         """The equations, linearised at a wall."""
         return self._linearised(wall, self._heard(wall), self.socket_means(wall))
@@ -149,7 +160,13 @@ class Walls:
         q, p = self._update(self.socket_means(wall))
         return wall._replace(q=q, p=p)
 
-    def solve(self, guess: Wall, pins: Pins | None = None, near: Bordered | None = None) -> Wall:
+    def solve(
+        self,
+        guess: Wall,
+        pins: Pins | None = None,
+        near: Bordered | None = None,
+        tolerance: float = _TOLERANCE,
+    ) -> Wall:
         """Newton's method. It keeps a factorisation for as long as its steps shrink fast.
 
         It starts with `near`, the `slopes` of a similar wall, if given.
@@ -157,7 +174,7 @@ class Walls:
         wall = guess if pins is None else guess._replace(pins=pins)
         with np.errstate(all="ignore"):
             try:
-                return self._newton(wall, near)
+                return self._newton(wall, near, tolerance)
             except (np.linalg.LinAlgError, FloatingPointError):
                 at = float(np.max(wall.pins.eps))
                 raise ConvergenceError(f"the wall at eps = {at:.9g} did not converge") from None
@@ -172,7 +189,7 @@ class Walls:
         middle = self.follow(wall, wall.pins.halfway_to(pins), halvings - 1)
         return self.follow(middle, pins, halvings - 1)
 
-    def _newton(self, wall: Wall, solver: Bordered | None) -> Wall:
+    def _newton(self, wall: Wall, solver: Bordered | None, tolerance: float) -> Wall:
         factorings, last = 0, np.inf if solver is None else 0.99 * _FAST_ENOUGH
         for _ in range(_MAX_STEPS):
             heard = self._heard(wall)
@@ -202,7 +219,7 @@ class Walls:
             q = np.clip(wall.q + dq, 0, 1)
             p = np.maximum(wall.p + dp, -q)
             wall, last = Wall(wall.pins, q, p, wall.log_h + share * log_h), length
-            if length < _TOLERANCE:
+            if length < tolerance:
                 return wall
         raise FloatingPointError
 

@@ -17,6 +17,7 @@ from scaling.prediction.limited import unlimited, with_limits
 from scaling.prediction.limits import stuck_share, waterfall_ceiling
 from scaling.prediction.models.contract import PARAMETERS, Inputs, Request
 from scaling.prediction.outcome import KINDS, RATES
+from scaling.prediction.thinning import FEWEST_POINTS, thinned
 from scaling.prediction.waterfall import Waterfall
 from scaling.solving.error_floor import floor_rates
 from scaling.solving.spans import span
@@ -66,6 +67,28 @@ def in_floats(request: Request) -> Curve:
     if not request.decoder.classic:
         free = in_floats(unlimited(request))
         return Curve(*with_limits(request, free.columns, free.logs), free.noise)
+    if request.model.thinned and request.eps.size > FEWEST_POINTS:
+        return _interpolated(request)
+    return _one_by_one(request)
+
+
+def _interpolated(request: Request) -> Curve:
+    noise = []
+
+    def evaluate(eps: NDArray[np.float64]) -> dict[str, NDArray[Any]]:
+        curve = _one_by_one(replace(request, eps=eps))
+        noise.append(curve.noise)
+        return curve.columns | {name: curve.log10(name) * math.log(10) for name in RATES}
+
+    with np.errstate(all="ignore"):
+        columns, least = thinned(request.eps, evaluate), math.log(np.finfo(float).tiny)
+        logs = {n: columns[n] / math.log(10) for n in RATES if (columns[n] < least).any()}
+        for name in RATES:
+            np.exp(columns[name], out=columns[name])
+    return Curve(columns, logs, noise[0])
+
+
+def _one_by_one(request: Request) -> Curve:
     size, chunk = request.eps.size, request.model.chunk
     columns = {name: np.empty(size) for name in (*RATES, *PARAMETERS, "barrier")}
     columns["flags"] = np.empty(size, dtype=object)
@@ -145,8 +168,9 @@ def _guard_digits(request: Request, eps: Fraction) -> int:
 def _evaluate(request: Request) -> tuple[list[Any], NDArray[np.object_], Inputs]:
     """The rates in the order of `RATES`, the flags, and the model's inputs."""
     code, inputs = request.code, request.model.inputs(request)
-    above = np.atleast_1d(request.gap(inputs.parameters["threshold"]) <= 0)
-    no_wave = (request.eps <= span(code.coupling).uncoupled) & ~above
+    past = np.atleast_1d(request.gap(inputs.parameters["threshold"]) <= 0)
+    above = past & (not inputs.everywhere)
+    no_wave = (request.eps <= span(code.coupling).uncoupled) & ~past & (not inputs.everywhere)
     unknown = (no_wave | inputs.undefined) & ~above
 
     waterfall, flags = _waterfall(request, inputs, ~(above | unknown))
@@ -154,10 +178,10 @@ def _evaluate(request: Request) -> tuple[list[Any], NDArray[np.object_], Inputs]
         stuck = (1.0, stuck_share(code, request.eps), 1.0)
         waterfall = [_where(request, above, *pair) for pair in zip(stuck, waterfall, strict=True)]
     floors = floor_rates(code, request.epsilon, request.arithmetic)
-    if inputs.window_floor is not None:
+    if inputs.small_losses is not None:
         floors = [
             request.arithmetic.evaluate(laws.either, floor, np.where(above | unknown, 0.0, added))
-            for floor, added in zip(floors, inputs.window_floor * 2, strict=True)
+            for floor, added in zip(floors, inputs.small_losses * 2, strict=True)
         ]
     totals = [
         request.arithmetic.evaluate(laws.either, floor, rate)
@@ -173,7 +197,7 @@ def _evaluate(request: Request) -> tuple[list[Any], NDArray[np.object_], Inputs]
             if k == 0:
                 flags["floor"] = flags["floor"] | (unknown & negligible)
 
-    flags |= {"above-threshold": above, "no-wave": no_wave}
+    flags |= {"above-threshold": past, "no-wave": no_wave}
     for name, raised in inputs.flags.items():
         flags[name] = flags.get(name, False) | raised
     return waterfall + floors + totals, flag_words(flags, request.eps.size), inputs

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from derivations import laws
+from derivations.digits import Digits
 from derivations.formula import Formula
+from derivations.scaled import Scaled
 from scaling.prediction.models.contract import Request, Stretch
 
 
@@ -18,6 +20,14 @@ class Waterfall:
 
     def evaluate(self, formula: Formula, *arguments: Any) -> Any:
         return self._request.arithmetic.evaluate(formula, *arguments)
+
+    def exp(self, logarithm: Any) -> Any:
+        """A rate from its natural logarithm, which may be far below that of any float."""
+        arithmetic = self._request.arithmetic
+        if isinstance(arithmetic, Digits):
+            return arithmetic.context.exp(arithmetic.context.mpf(logarithm.item()))
+        exponent = np.where(np.isfinite(logarithm) & (logarithm < -100), logarithm, 0.0)
+        return Scaled(np.exp(logarithm - exponent), exponent)
 
     def of(self, stretch: Stretch) -> list[Any]:
         """FER, BER and BLER of one stretch by itself."""

@@ -69,3 +69,14 @@ def between(nodes: Array, rows: Array, at: Array) -> Array:
     index = np.fmin(place, nodes.size - 1).astype(np.intp)
     above = rows[np.minimum(index + 1, nodes.size - 1)]
     return np.asarray(rows[index] + (place - index)[:, None] * (above - rows[index]))
+
+
+def cubic(nodes: Array, rows: Array, at: Array) -> Array:
+    """A row for each point, on a smooth cubic through the rows of the nodes. The ends are held."""
+    at = np.clip(at, nodes[0], nodes[-1])
+    index = np.minimum(np.searchsorted(nodes, at, side="right"), nodes.size - 1) - 1
+    slopes, step = np.gradient(rows, nodes, axis=0, edge_order=2), np.diff(nodes)[index]
+    t, step = (x.reshape(-1, *[1] * (rows.ndim - 1)) for x in ((at - nodes[index]) / step, step))
+    bend = slopes[index] * (step * t * (1 - t) ** 2) - slopes[index + 1] * (step * t * t * (1 - t))
+    rise = t * t * (3 - 2 * t)
+    return np.asarray(rows[index] * (1 - rise) + rows[index + 1] * rise + bend)

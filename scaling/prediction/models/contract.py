@@ -29,7 +29,7 @@ class Model:
     `lacks` names what it has no law for in a case, such as "a window", or returns None.
     `compared` says whether `compare` shows it unasked. `chunk` is how many ε it can take at once
     and stay within the processor's cache. A model with a `law` answers from that one within its
-    reach, and measures elsewhere.
+    reach, and measures elsewhere. A `thinned` one is interpolated on a long row of ε.
     """
 
     name: str
@@ -37,6 +37,7 @@ class Model:
     lacks: Callable[[CoupledCode, Decoder], str | None]
     compared: Callable[[CoupledCode], bool] = lambda code: True
     chunk: int = 16384
+    thinned: bool = False
     law: "Model | None" = None
 
 
@@ -93,6 +94,8 @@ class Evaluator(Protocol):
 
     def of(self, stretch: "Stretch") -> list[Any]: ...
 
+    def exp(self, logarithm: NDArray[np.float64]) -> Any: ...
+
 
 class Law(Protocol):
     """How a model puts the waterfall together."""
@@ -131,6 +134,18 @@ class Stretch:
 
 
 @dataclass(frozen=True)
+class Logarithms:
+    """The natural logarithms of rates that a model has summed by itself."""
+
+    fer: NDArray[np.float64]
+    ber: NDArray[np.float64]
+    bler: NDArray[np.float64]
+
+    def rates(self, evaluator: Evaluator) -> list[Any]:
+        return [evaluator.exp(logarithm) for logarithm in (self.fer, self.ber, self.bler)]
+
+
+@dataclass(frozen=True)
 class WindowPhases:
     """A window's sliding phase, then its last place with two waves, and the same with one."""
 
@@ -150,13 +165,13 @@ class WindowPhases:
 
 @dataclass(frozen=True)
 class Inputs:
-    """A model's answer. Its values at ε that have no wave are never read, and may be NaN.
+    """A model's answer. Unless it holds `everywhere`, it is not read at an ε that has no wave.
 
     `parameters` are reported under the names in `PARAMETERS`, and must include the threshold. A
     flag is a truth value, or one for each ε; `rate_flags` gives more of them from log10 FER. The
     rates are NaN where `undefined` holds. A window's FER is flagged where it is below that of
-    `full_bp`. `window_floor` adds to the floor's FER, BER and BLER, in floats, the small losses
-    that a wave leaves behind a window. With `shares_capped`, BER and BLER never exceed the FER.
+    `full_bp`. `small_losses` adds to the floor's FER, BER and BLER, in floats, the other failures
+    that lose under N/4 bits. With `shares_capped`, BER and BLER never exceed the FER.
     """
 
     law: Law
@@ -166,5 +181,6 @@ class Inputs:
     undefined: Any = False
     rate_flags: Callable[[NDArray[np.float64]], Mapping[str, Any]] | None = None
     full_bp: Law | None = None
-    window_floor: tuple[Any, Any, Any] | None = None
+    small_losses: tuple[Any, Any, Any] | None = None
     shares_capped: bool = False
+    everywhere: bool = False

@@ -1,0 +1,126 @@
+"""The bits that a sliding window leaves behind, by density evolution on what is still erased."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from numeric.codes.coupling import Coupling
+from numeric.evolution.chain import Array, Chain, product_of_others
+
+_ITERATIONS_IN_A_RUN = 120
+_ITERATIONS_PER_TWIN_UPDATE = 40
+_TINY = 1e-200
+
+Twins = Callable[[Array, Array], tuple[Array, Array]]
+
+
+def after_a_stall(
+    coupling: Coupling,
+    W: int,
+    eps: Array,
+    erased: Array,
+    filled: Array,
+    slides: int,
+    iterations: int,
+) -> Array:
+    """The bits per N lost after a stall, at the position that leaves now and at `slides` more.
+
+    `erased` and `filled` are as in `Stops`, for a row of walls. Given the stuck bits, the checks
+    among them are random but for having two or more each, and those still to come are unbiased.
+    """
+    chain = Chain.of(coupling, W + coupling.memory, "truncated")
+    whole = Chain.of(coupling, erased.shape[1], "truncated")
+    filled = np.clip(filled, _TINY, 1 - 1e-12)
+    edges = whole.to_sockets(np.broadcast_to(erased[:, None], (len(erased), *whole.wiring.shape)))
+    gain, stuck = filled / np.maximum(edges, _TINY), whole.check_messages(filled)
+    state = [x[:, -chain.L :] for x in (erased, gain, stuck, np.ones_like(gain))]
+    lost = [(erased * whole.bits).sum(axis=-1)[None, :, -chain.L]]
+    for _ in range(slides):
+        state = _slid(state, chain.channel(eps[:, None]))
+        _settle(chain, state, W, iterations)
+        lost.append(_left(chain, state)[None, :, 0])
+    return np.asarray(np.concatenate(lost).T)
+
+
+def from_the_start(
+    coupling: Coupling, W: int, eps: Array, positions: int, twins: Twins | None = None
+) -> Array:
+    """The bits per N lost at each of the chain's first positions, as (ε, position)."""
+    w = coupling.memory
+    chain = Chain.of(coupling, W + 2 * w, "truncated")
+    channel = chain.channel(eps[:, None])
+    erased = channel * (np.arange(chain.L) >= 2 * w)[:, None]
+    state = [erased, *np.ones((3, eps.size, *chain.shape))]
+    state[3][:, : 2 * w] = 0
+    lost = []
+    for _ in range(positions + w):
+        for _ in range(_ITERATIONS_IN_A_RUN // _ITERATIONS_PER_TWIN_UPDATE):
+            more = 0.0 if twins is None else twins(state[0], state[3])[0]
+            _settle(chain, state, W, _ITERATIONS_PER_TWIN_UPDATE, more)
+        paired = 0.0 if twins is None else twins(state[0], state[3])[1][:, w]
+        lost.append(_left(chain, state)[:, w] + paired)
+        state = _slid(state, channel)
+    return np.array(lost[w:]).T
+
+
+def regular_twins(dv: int, dc: int, N: float, weight: float) -> Twins:
+    """What twins add to each slot's erasures, and to each position's: bits that share two checks.
+
+    Density evolution takes the graph for a tree, but where few bits are left most are held by a
+    twin. Each shared check counts `weight` times, to stand for the longer cycles too.
+    """
+    meet = weight * (dc - 1) / (dv * N)
+
+    def twins(erased: Array, q: Array) -> tuple[Array, Array]:
+        n = q.shape[1]
+        share = np.pad(erased[..., 0], ((0, 0), (dv, dv)))
+        heard = np.pad(q[..., 0], ((0, 0), (dv, 2 * dv)), constant_values=1)
+        # Row k leaves out slot k, and the last row leaves out none.
+        total, counted = np.zeros((dv + 1, len(q), n)), ~np.eye(dv + 1, dv, dtype=bool)
+        for apart in range(2 - dv, dv - 1):
+            none, one, more = N * share[:, dv + apart : dv + apart + n], 0.0, 0.0
+            alike = none
+            for j in range(min(apart, 0), max(apart, 0) + dv):
+                alone = heard[:, dv + j : dv + j + n]
+                mine = counted[:, j, None, None] if 0 <= j < dv else np.False_
+                its = apart <= j < apart + dv
+                free = np.where(mine, alone, 1) * (alone if its else 1)
+                met = meet * (1 - alone) ** 2 * (mine & its)
+                none, one, more = (
+                    none * free,
+                    one * free + none * met,
+                    more * free + (more + one) * met,
+                )
+                alike = alike * met
+            # Two bits on all the same checks are a stopping set of size 2, which is counted apart.
+            total += more - alike
+        total *= erased[..., 0]
+        return np.maximum(total[:-1], 0).swapaxes(0, 1)[..., None], np.maximum(total[-1], 0) / 2
+
+    return twins
+
+
+def _slid(state: list[Array], channel: Array) -> list[Array]:
+    """One position on. The state is the erased shares, the checks' gains and norms, and q."""
+    fresh = (channel, 1.0, 1.0, 1.0)
+    return [
+        np.concatenate([x[:, 1:], np.broadcast_to(new, x[:, :1].shape)], axis=1)
+        for x, new in zip(state, fresh, strict=True)
+    ]
+
+
+def _settle(
+    chain: Chain, state: list[Array], W: int, iterations: int, more: Array | float = 0.0
+) -> None:
+    """Iterate the last W check positions, in place. Those before them have left the window."""
+    erased, gain, stuck, q = state
+    gain, stuck = gain[:, -W:], np.maximum(stuck[:, -W:], _TINY)
+    for _ in range(iterations):
+        sent = erased[:, None] * product_of_others(chain.to_bits(q, 1.0)) + more
+        y = chain.to_sockets(sent)[:, -W:] * gain
+        q[:, -W:] = np.minimum(chain.check_messages(y) / stuck, 1)
+
+
+def _left(chain: Chain, state: list[Array]) -> Array:
+    left = state[0] * chain.to_bits(state[3], 1.0).prod(axis=-3)
+    return np.asarray((left * chain.bits).sum(axis=-1))

@@ -1,0 +1,191 @@
+"""The tables of the refined law: the walls of a coupling over ε and size, and a window's losses.
+
+Raise a table's version whenever a change to a solver or to the nodes changes its numbers.
+"""
+
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from numeric.codes.coupling import Coupling
+from numeric.evolution.bulk import bulk_density
+from numeric.evolution.chain import Chain
+from numeric.evolution.thresholds import wave_speed
+from scaling.console.progress import progress_bar
+from scaling.solving.cache import Table, stored
+from scaling.solving.interpolation import Array, cubic
+from scaling.solving.spans import cache_key, span
+
+if TYPE_CHECKING:
+    from numeric.stalls.family import Solver
+
+# In positions, for walls of the usual width; see `wall_scale`.
+_LONG_CHAIN = 26
+_WIDEST = 12
+_SHORTEST_LONG_CHAIN = 15
+_WIDEST_WINDOW = 10
+_SLIDES_AFTER_A_STALL = 5
+_POSITIONS_IN_A_RUN = 14
+
+
+def wall_scale(coupling: Coupling) -> float:
+    """Walls widen with the memory, and every length here with them."""
+    return max(1.0, (coupling.memory + 1) / 6)
+
+
+def is_short(coupling: Coupling, L: int) -> bool:
+    """Whether a stuck stretch feels both ends at once, so the chain needs its own table."""
+    return _SHORTEST_LONG_CHAIN * wall_scale(coupling) > L
+
+
+def widest_window(coupling: Coupling) -> int:
+    """A wider window differs from this one only in the bulk that it holds."""
+    return round(_WIDEST_WINDOW * wall_scale(coupling))
+
+
+@cache
+def bulk_size(coupling: Coupling) -> float:
+    """The stuck bits per N at a position of the bulk, at ε*: the unit of sizes."""
+    threshold = span(coupling).threshold
+    if coupling.degrees:
+        return 1 / float(wave_speed(*coupling.degrees, threshold))
+    return float(bulk_density(coupling, [threshold])[0])
+
+
+@cache
+def own_threshold(coupling: Coupling, L: int) -> float:
+    """The threshold of a terminated chain of this length."""
+    limit = span(coupling).threshold
+    if 2.5 * _SHORTEST_LONG_CHAIN * wall_scale(coupling) < L:
+        return limit
+
+    def solve() -> dict[str, ArrayLike]:
+        from numeric.evolution.chain_thresholds import chain_threshold
+
+        return {"threshold": chain_threshold(coupling, L)}
+
+    return float(stored(f"threshold-v1-{cache_key(coupling)}-{L}", solve)["threshold"])
+
+
+@lru_cache(maxsize=256)
+def stretches(coupling: Coupling, L: int | None = None, progress: bool = False) -> Table:
+    """The `Stops` between two walls on a short chain, or with no L on a long one."""
+    key = f"stretches-v1-{cache_key(coupling)}-{L or 'long'}"
+    return stored(key, lambda: _traced(coupling, L, False, progress))
+
+
+@lru_cache(maxsize=256)
+def behind_a_cut(coupling: Coupling, progress: bool = False) -> Table:
+    """The `Stops` between a wall and the front of a window."""
+    return stored(f"cut-v1-{cache_key(coupling)}", lambda: _traced(coupling, None, True, progress))
+
+
+@lru_cache(maxsize=256)
+def lost_after_a_stall(coupling: Coupling, W: int) -> Table:
+    """For walls behind a cut, at each ε and `size`: the bits `lost` by position, and their `total`.
+
+    The total takes a loss that has not ended to go on for twenty positions more.
+    """
+
+    def solve() -> dict[str, ArrayLike]:
+        from numeric.stalls.window_losses import after_a_stall
+
+        walls, unit = behind_a_cut(coupling), bulk_size(coupling)
+        gaps = 1 - walls["eps"] / span(coupling).threshold
+        rows = gaps > 0
+        sizes = np.geomspace(0.25 * unit, walls["size"][-1], 40) + np.linspace(0, 1, 40) * unit * 9
+        sizes = np.interp(sizes, sizes[[0, -1]], [0.25 * unit, walls["size"][-1]])
+
+        def at_sizes(values: Array) -> Array:
+            logs = np.log(np.maximum(values[rows], 1e-30)).swapaxes(0, 1)
+            return np.exp(cubic(np.log(walls["size"]), logs, np.log(sizes))).swapaxes(0, 1)
+
+        slides = coupling.memory + _SLIDES_AFTER_A_STALL
+        states = [at_sizes(walls[name]) for name in ("erased", "filled")]
+        # A wave slows down in proportion to its gap to the threshold.
+        iterations = 20 * 2 ** np.clip(np.round(np.log2(0.16 / gaps[rows])), 0, 4).astype(int)
+        found = []
+        for count in np.unique(iterations):
+            alike = iterations == count
+            eps = np.repeat(walls["eps"][rows][alike], sizes.size)
+            flat = (x[alike].reshape(-1, *x.shape[2:]) for x in states)
+            found.append(after_a_stall(coupling, W, eps, *flat, slides, count))
+        lost = np.concatenate(found).reshape(rows.sum(), sizes.size, -1)
+        total = lost.sum(axis=-1) + 20 * lost[..., -1]
+        return {"size": sizes, "lost": _short(lost), "total": _short(total)}
+
+    return stored(f"resumed-v1-{cache_key(coupling)}-{W}", solve)
+
+
+@lru_cache(maxsize=256)
+def lost_in_a_run(coupling: Coupling, W: int, N: int, twin_weight: float) -> Table:
+    """The bits per N that are `lost` at the chain's first positions, at each `eps`."""
+    # Among bits of a higher degree, twins make no difference that simulation shows.
+    degrees = coupling.degrees if coupling.degrees and coupling.degrees[0] < 5 else None
+
+    def solve() -> dict[str, ArrayLike]:
+        from numeric.stalls.window_losses import from_the_start, regular_twins
+
+        gaps = np.r_[np.linspace(0.92, 0.3, 11)[:-1], np.geomspace(0.3, 2e-3, 44), 0, -0.02, -0.1]
+        eps = np.minimum(span(coupling).threshold * (1 - gaps), 1 + gaps / 100 - 0.01)
+        twins = degrees and regular_twins(*degrees, N, twin_weight)
+        lost = from_the_start(coupling, W, eps, _POSITIONS_IN_A_RUN, twins)
+        return {"eps": eps, "lost": _short(lost)}
+
+    twin = f"-{N}-{twin_weight}" if degrees else ""
+    return stored(f"run-v1-{cache_key(coupling)}-{W}{twin}", solve)
+
+
+def _traced(coupling: Coupling, L: int | None, cut: bool, progress: bool) -> dict[str, ArrayLike]:
+    from numeric.stalls.family import trace
+
+    scale, unit, found = wall_scale(coupling), bulk_size(coupling), span(coupling)
+    top = found.threshold if L is None else own_threshold(coupling, L)
+    widest = _WIDEST * scale if L is None else max(L - 1.5, 0.7 * L * min(top, 0.9) / unit)
+    first = min(1.5 * scale, widest / 3)
+    even = np.linspace(first, widest, max(round((widest - first) / scale / 0.7), 6))
+    sizes = unit * np.r_[np.geomspace(0.002, first, 12)[:-1], even]
+    eps = _eps_nodes(found.uncoupled, found.threshold, top)
+    start = int(np.abs(eps - top).argmin())
+    width = 8 * scale if L is None else max(L - 3.5 * scale, 0.6 * L)
+    solver = _solver(coupling, L or round(_LONG_CHAIN * scale), cut)
+    what = "behind a window's front" if cut else f"of a chain of {L}" if L else "of a long chain"
+    with progress_bar(f"Solving the stalls {what}, to be cached", progress) as report:
+        stops = trace(solver, eps, sizes, start, width, lambda done: report(done, ""))
+    profiles = ("erased", "filled")
+    kept = {name: _short(getattr(stops, name)) for name in profiles[: 1 + cut]}
+    rest = {name: x for name, x in stops._asdict().items() if name not in profiles}
+    return {"eps": eps, "size": sizes} | kept | rest
+
+
+def _solver(coupling: Coupling, L: int, cut: bool) -> "Solver":
+    if coupling.degrees:
+        from numeric.stalls.regular import RegularWalls
+        from scaling.solving.node_tables import _wall_equations
+
+        return RegularWalls(_wall_equations(), *coupling.degrees, L, cut)
+    from numeric.stalls.general import GeneralWalls
+    from numeric.stalls.tilted import Walls
+    from scaling.solving.wall_equations import wall_equations
+
+    chain = Chain.of(coupling, L, "truncated" if cut else "terminated")
+    return GeneralWalls(Walls(wall_equations(), chain), cut)
+
+
+def _eps_nodes(uncoupled: float, threshold: float, top: float) -> Array:
+    """Close together between the two thresholds, and ever wider below them."""
+    step, nodes = min((threshold - uncoupled) / 5, 0.04 * threshold), [threshold]
+    while nodes[-1] > 0.1 * threshold:
+        nodes.append(nodes[-1] - min(step + max(uncoupled - nodes[-1], 0) / 2, 0.35 * nodes[-1]))
+    nodes = sorted([*nodes, threshold - step / 2, threshold - step / 5])
+    while nodes[-1] < min(1.12 * top, 0.97):
+        nodes.append(min(nodes[-1] + step + (nodes[-1] - threshold) / 4, (1 + nodes[-1]) / 2))
+    return np.array(nodes)
+
+
+def _short(values: Array) -> Array:
+    """To five digits, which keeps the cache small."""
+    kept = np.where(values > 1e-30, values, 0)
+    return np.array([float(f"{x:.4e}") for x in kept.ravel().tolist()]).reshape(values.shape)
