@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
-from scaling import Ensemble, design, predict
+from scaling import Ensemble, Protograph, design, plot, predict
 from scaling.output.flags import doubts
 
 CODE = Ensemble(5, 10, 50)
@@ -108,3 +109,47 @@ def test_a_short_chain_is_best_decoded_whole():
 def test_what_cannot_be_designed_is_refused_with_the_reason(code, options, message):
     with pytest.raises(ValueError, match=message):
         design(code, **{"model": "paper"} | options)
+
+
+SQUARE = {"window_shape": "square", "first_iterations": 60}
+
+
+def limited_fer(W, iterations):
+    code = Ensemble(4, 8, 30, 6000 // W // 2 * 2)
+    return predict(code, 0.44, window=W, iterations=iterations, **SQUARE).total_fer
+
+
+def test_a_budget_for_work_is_spent_on_the_best_window():
+    result = design(Ensemble(4, 8, 30), latency=6000, eps=0.44, work=60, **SQUARE)
+    assert (result.work <= 60).all() and (result.W * (result.iterations + 1) > 60).all()
+    assert (result.latency == result.N * result.W).all()
+    rates = {W: limited_fer(W, 60 // W) for W in range(7, 16)}
+    assert result.W[0] == min(rates, key=rates.get)
+
+
+def test_no_window_meets_the_target_with_fewer_iterations():
+    options = {"target": "fer=0.01", "minimise": "iterations", **SQUARE}
+    result = design(Ensemble(4, 8, 30), latency=6000, eps=0.44, **options)
+    fewest = result.iterations[0]
+    assert limited_fer(result.W[0], fewest) <= 0.01
+    assert min(limited_fer(W, fewest - 1) for W in range(7, 20)) > 0.01
+    assert plot(result, Figure().add_subplot()).get_ylabel().startswith("fewest iterations")
+
+
+def test_the_longest_period_meets_the_target_and_a_longer_one_does_not():
+    stream = Ensemble(4, 8, 10**6, termination="unterminated", doping=[0, 1, 2])
+    result = design(stream, latency=14000, eps=0.46, target="ber=1e-3", maximise="period")
+    N, W, period = result.N[0], result.W[0], result.doping_period[0]
+    best, longer = (stream.changed(N=N, doping_period=P) for P in (period, period + 1))
+    met, missed = (predict(code, 0.46, window=W).total_ber for code in (best, longer))
+    assert met <= 1e-3 < missed
+    assert result.rate[0] == best.rate
+    assert period == result.doping_period[trusted(result)].max()
+
+
+def test_the_latency_of_a_protograph_counts_sent_bits():
+    code = Protograph("1 1|1 1|1 1", 50)
+    result = design(code, latency=12000, target="ber=1e-6")
+    best = code.changed(N=result.N[0])
+    assert result.latency[0] == best.latency(result.W[0]) <= 12000
+    assert predict(best, result.eps[0], window=result.W[0]).total_ber == pytest.approx(1e-6, 0.01)

@@ -18,7 +18,8 @@ from scaling import Ensemble, Protograph, predict, simulate
 
 HERE = Path(__file__).parent
 CASES, SEED, MOST_BITS = 32, 1409, 20_000
-DEPTHS = (0.1, 5e-3, 4e-4)
+# The FERs aimed at, and the most frames. Only the first cases go deep, which takes longer.
+DEEP_CASES, DEEP, SHALLOW = 8, ((0.1, 5e-3, 4e-4), 2**18), ((0.1, 0.015, 3e-3), 2**15)
 KINDS = ("fer", "ber", "bler")
 DEGREES = ((3, 6), (4, 8), (5, 10), (4, 16), (3, 15), (4, 24), (5, 30), (4, 40))
 PROTOGRAPHS = ("1 1|1 1|1 1|1 1", "2 2|1 1|1 1", "1 1 1|1 1 1|2 2 2", "2 1|1 2|1 1", "3 1|1 3")
@@ -49,7 +50,7 @@ def cases():
         yield family, code, decoder
 
 
-def eps_at_depths(code, decoder):
+def eps_at_depths(code, decoder, depths):
     def rates(eps, frames):
         options = {"max_errors": None, "max_frames": frames, "seed": 1, "workers": 1}
         return simulate(code, eps, **decoder, **options).fer
@@ -62,8 +63,8 @@ def eps_at_depths(code, decoder):
     logs, eps = np.log(fer[seen]), grid[seen]
     if eps.size < 2 or logs[0] == logs[-1]:
         return grid[np.argmax(fer > 0) :][:1]
-    below = eps[0] + (np.log(DEPTHS) - logs[0]) * (eps[1] - eps[0]) / max(logs[1] - logs[0], 0.5)
-    found = np.where(np.log(DEPTHS) < logs[0], below, np.interp(np.log(DEPTHS), logs, eps))
+    below = eps[0] + (np.log(depths) - logs[0]) * (eps[1] - eps[0]) / max(logs[1] - logs[0], 0.5)
+    found = np.where(np.log(depths) < logs[0], below, np.interp(np.log(depths), logs, eps))
     return np.unique(found.round(4))
 
 
@@ -72,8 +73,9 @@ def measure():
     done = set(pd.read_csv(path)["case"]) if path.exists() else set()
     for index, (_, code, decoder) in enumerate(cases()):
         if index not in done:
-            options = {"max_errors": 400, "max_frames": 2**18, "seed": 2, "workers": 1}
-            found = simulate(code, eps_at_depths(code, decoder), **decoder, **options)
+            depths, frames = DEEP if index < DEEP_CASES else SHALLOW
+            options = {"max_errors": 400, "max_frames": frames, "seed": 2, "workers": 1}
+            found = simulate(code, eps_at_depths(code, decoder, depths), **decoder, **options)
             kept = ["eps", "frames", "frame_errors", *KINDS]
             rows = pd.DataFrame(found)[kept].assign(case=index)[["case", *kept]]
             rows.to_csv(path, mode="a", header=not path.exists(), index=False, float_format="%.5g")
