@@ -90,7 +90,7 @@ def _short(text: str) -> str:
 
 def by_limit(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
     """A result for a list of limits on iterations has them along its first axis. Part it there."""
-    if np.ndim(columns.get("iterations")) == 0:
+    if np.ndim(columns.get("iterations", 0)) == 0:
         return [dict(columns)]
 
     def part(name: str, column: Any, index: int) -> Any:
