@@ -79,11 +79,12 @@ def compare(
     limits = {"iterations": iterations, "first_iterations": first_iterations}
     groups = read_points(file, code, window, columns, raw, window_shape=window_shape, **limits)
     cases = [(points, name) for points in groups for name in _models_for(points, asked)]
+    sweep = len(groups) > 1 and len({e for points in groups for e in points.values["eps"]}) == 1
 
     def work(budget: Budget | None) -> Comparison:
         jobs = [partial(_law, *case, progress, max_seconds=budget) for case in cases]
         pairs = list(zip((points for points, _ in cases), in_turns(jobs, budget), strict=True))
-        curves = [(_curve(points, law), points.prefix) for points, law in pairs if law is not None]
+        curves = [(_curve(p, law, sweep), p.prefix) for p, law in pairs if law is not None]
         return Comparison(tuple(groups), tuple(curves), table_of(pairs))
 
     return finish(with_budget(work, any_measures(asked), max_seconds, seed, workers, progress))
@@ -114,9 +115,9 @@ def _law(
     return predict(points.code, points.values["eps"], model=model, progress=progress, **keywords)
 
 
-def _curve(points: SimulatedPoints, law: Prediction) -> Callable[[], Prediction]:
-    """Made only for a plot. A model that measures is drawn through the points that it has."""
-    if law.source is not None:
+def _curve(points: SimulatedPoints, law: Prediction, sweep: bool) -> Callable[[], Prediction]:
+    """Made only for a plot. A model that measures, or a sweep at one ε, has the points alone."""
+    if sweep or law.source is not None:
         return partial(_itself, law)
     eps = points.values["eps"]
     size = _CURVE_POINTS_WITH_A_LIMIT if points.decoder.limited else _CURVE_POINTS

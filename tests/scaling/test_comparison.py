@@ -1,8 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
-from scaling import Ensemble, compare, predict
+from scaling import Ensemble, compare, plot, predict
 from scaling.output.tables import render
 
 CODE = Ensemble(4, 8, 50, 1000)
@@ -52,3 +53,11 @@ def test_a_file_of_predictions_is_read_with_a_warning(tmp_path):
     (tmp_path / "law.csv").write_text(render([predict(CODE, 0.47)], "csv"))
     with pytest.warns(UserWarning, match="holds predictions"):
         assert compare(tmp_path / "law.csv", model="paper").ratio == pytest.approx([1])
+
+
+def test_a_sweep_at_one_eps_is_plotted_against_what_it_sweeps(tmp_path):
+    (tmp_path / "sweep.csv").write_text("eps,W,fer\n0.47,10,0.2\n0.47,20,0.1\n")
+    result = compare(tmp_path / "sweep.csv", CODE, model="paper")
+    ax = plot(result, Figure().add_subplot())
+    (law,) = (line for line in ax.lines if line.get_gid() == "law")
+    assert law.get_xydata().tolist() == [[10, result.total_fer[0]], [20, result.total_fer[1]]]
