@@ -135,7 +135,7 @@ def _require_a_winner(ranked: list[Choice], goals: Goals, measures: bool) -> Non
         )
     if target and not best.meets(target):
         floor = best.log10(goals.column.replace("total", "floor"))
-        cause = "the error floor" if floor > target.log10 else "the waterfall"
+        cause = "the waterfall" if best.log10(goals.kind) > floor else "the error floor"
         cure = "a larger latency" if goals.latency else "a lower eps"
         cure += " or more iterations" * best.request.decoder.limited
         raise ValueError(

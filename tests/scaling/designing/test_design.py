@@ -80,7 +80,7 @@ def test_a_short_chain_is_best_decoded_whole():
     ("code", "options", "message"),
     [
         (CODE, {"latency": 28000, "target": "fer=1e-19"}, "no choice within .* no-wave.* auto"),
-        (CODE, {"latency": 28000, "eps": 0.44, "target": "fer=1e-19"}, "no choice .* error floor"),
+        (CODE, {"latency": 28000, "eps": 0.42, "target": "fer=1e-19"}, "no choice .* error floor"),
         (CODE, {"latency": 28000, "eps": 0.49, "target": "fer=1e-9"}, "no choice .* waterfall"),
         (Ensemble(5, 10, 8), {"latency": 28000, "eps": 0.47}, "no choice within .* short-chain"),
         (Ensemble(5, 10, 8), {"target": "fer=1e-6", "eps": 0.47}, "no choice within"),
