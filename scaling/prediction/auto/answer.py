@@ -22,7 +22,6 @@ from scaling.prediction.outcome import INTERVALS, KINDS, RATES
 
 UPPER_BOUND = "upper-bound"
 
-_FAR_BELOW_THE_FLOOR = 8  # decades: no law has been seen to miss by half as many
 _FEWEST_RUNS = 3
 _TOTALS = tuple(name for name in RATES if "total" in name)
 
@@ -76,11 +75,10 @@ def bench_for(request: Request, budget: Budget) -> Bench:
 
 
 def out_of_reach(curve: Curve) -> NDArray[np.bool_]:
-    """The rows that the law cannot vouch for, but for those in which only the floor matters."""
+    """The rows that the law cannot vouch for."""
     flags = curve.columns["flags"]
     doubted = {words: bool(doubts(words)) for words in set(flags)}
     unsure = np.fromiter(map(doubted.__getitem__, flags), bool, flags.size)
-    unsure &= ~(curve.log10("fer") < curve.log10("floor_fer") - _FAR_BELOW_THE_FLOOR)
     return unsure | np.isnan([curve.columns[f"total_{kind}"] for kind in KINDS]).any(axis=0)
 
 

@@ -2,6 +2,7 @@
 
     python tests/validation/auto/intervals.py measure    # adds what truth.csv lacks
     python tests/validation/auto/intervals.py report     # rewrites answers.csv; prints a table
+    python tests/validation/auto/intervals.py sharpen    # more frames where auto measures too
 
 The draw plays no part in any fit, nor in the record behind the law's intervals. Each ε is found by
 simulation, and then measured afresh with another seed than `auto` uses.
@@ -81,11 +82,25 @@ def measure():
             rows.to_csv(path, mode="a", header=not path.exists(), index=False, float_format="%.5g")
 
 
+def sharpen():
+    """A measured row's interval is as narrow as the truth's own. Count more for those rows."""
+    truth, answers = (pd.read_csv(HERE / name) for name in ("truth.csv", "answers.csv"))
+    for index, (_, code, decoder) in enumerate(cases()):
+        rows = (truth["case"] == index) & (answers["source"] != "law")
+        rows &= (truth["frames"] < 2**18) & (truth["frame_errors"] < 6000)
+        if rows.any():
+            options = {"max_errors": 6000, "max_frames": 2**18, "seed": 2, "workers": 1}
+            found = simulate(code, truth["eps"][rows], **decoder, **options)
+            for name in ("frames", "frame_errors", *KINDS):
+                truth.loc[rows, name] = getattr(found, name)
+            truth.to_csv(HERE / "truth.csv", index=False, float_format="%.5g")
+
+
 def report():
     truth, parts = pd.read_csv(HERE / "truth.csv"), []
     for index, (family, code, decoder) in enumerate(cases()):
         rows = truth[truth["case"] == index].reset_index(drop=True)
-        found = pd.DataFrame(predict(code, rows["eps"], model="auto", max_seconds=600, **decoder))
+        found = pd.DataFrame(predict(code, rows["eps"], model="auto", max_seconds=120, **decoder))
         ends = [f"total_{kind}{end}" for kind in KINDS for end in ("", "_low", "_high")]
         parts.append(rows.assign(family=family).join(found[["source", "flags", *ends]]))
     table = pd.concat(parts)
@@ -100,4 +115,4 @@ def report():
 
 
 if __name__ == "__main__":
-    {"measure": measure, "report": report}[sys.argv[1]]()
+    {"measure": measure, "sharpen": sharpen, "report": report}[sys.argv[1]]()
