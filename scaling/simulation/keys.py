@@ -39,6 +39,9 @@ class RecordedMatrix(Code):
     def key(self) -> dict[str, Any]:
         return {"matrix": self.digest, "N": self.N}
 
+    def block_length(self) -> int:
+        return self.N or self.sent_bits
+
     def stream_path(self) -> tuple[int, ...]:
         raise ValueError("a resume file holds a matrix's counts and not its entries: give its file")
 
