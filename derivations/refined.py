@@ -37,12 +37,6 @@ def equivalent_noise(gamma: Any, Delta: Any, w: Any) -> Any:
 
 
 @Formula
-def tilted_decay(theta_G: Any, c_0: Any, c_1: Any, d_v: Any, eta: Any) -> Any:
-    """θ = c0·θ_G·e^(−c1(dv − 1)η): the Gaussian decay constant, lowered by a stall's tilt η."""
-    return theta_G * c_0 * sp.exp(-c_1 * (d_v - 1) * eta)
-
-
-@Formula
 def stalls_per_position(theta: Any, s: Any, log_T: Any) -> Any:
     """λ = 1/(s·μ0), from log T(u)."""
     return theta / s * sp.exp(-log_T)

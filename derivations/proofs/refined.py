@@ -14,7 +14,7 @@ from derivations.proofs.integrals import WEIGHTS
 from derivations.special import T
 
 gamma, Delta, N, w, theta, s, u, x, y, r, b = symbols("gamma Delta N w theta s u x y r b")
-theta_G, c_0, c_1, d_v, eta, M = symbols("theta_G c_0 c_1 d_v eta M")
+(M,) = symbols("M")
 alpha, L, ell, loss = symbols("alpha L ell loss")
 
 
@@ -38,7 +38,7 @@ def _mean_loss(waves: int) -> Any:
 
 def closed_forms() -> Iterator[Identity]:
     r"""Each row proves a form from its definition. Whether that definition fits a real decoder
-    is a matter for simulation, and the form of $\theta$ is a fitted one."""
+    is a matter for simulation."""
 
     def row(name: str, method: str, shown: Any, formula: Formula, *differences: Any) -> Identity:
         return Identity(f"refined: {name}", "", method, differences, ((shown, formula.expr),))
@@ -48,10 +48,6 @@ def closed_forms() -> Iterator[Identity]:
     yield row(
         "noise that gives the barrier", "substitution", r"\nu", form, barrier - w * N**sp.S.Half
     )
-
-    form = refined.tilted_decay
-    slope, start = form.expr.diff(eta) + c_1 * (d_v - 1) * form.expr, form.expr.subs(eta, 0)
-    yield row("decay constant", "slope and start", theta, form, slope, start - c_0 * theta_G)
 
     form = refined.stalls_per_position
     rate = 1 / (s * laws.mean_hit_time.expr)

@@ -49,27 +49,22 @@ class Pin(NamedTuple):
 
 @dataclass(frozen=True)
 class Walls:
-    """A chain of L positions: truncated with one wall, or terminated with two in mirror image.
+    """A truncated chain of the semi-structured ensemble, with one wall.
 
-    A state holds q at each distinct check position, then p at each, then log h.
+    A state holds q at each check position, then p at each, then log h.
     """
 
     equations: Equations
     dv: int
     dc: int
     L: int
-    mirrored: bool = False
-
-    @property
-    def size(self) -> int:
-        return (self.L + self.dv) // 2 if self.mirrored else self.L
 
     def step_at(self, eps: float, position: int) -> Array:
         """A start for `solve`: a step up to the bulk, smoothed by density evolution."""
-        state, unweighted = np.zeros(2 * self.size + 1), np.zeros(self.L)
-        state[position : self.size] = bulk_message(self.dv, self.dc, eps)
+        state, unweighted = np.zeros(2 * self.L + 1), np.zeros(self.L)
+        state[position : self.L] = bulk_message(self.dv, self.dc, eps)
         for _ in range(60):
-            state[: self.size] = self._sweep(state, eps, unweighted)[0]
+            state[: self.L] = self._sweep(state, eps, unweighted)[0]
         return state
 
     def stuck_bits(self, state: Array, target: Pin) -> Array:
@@ -77,15 +72,14 @@ class Walls:
         return self._sweep(state, target.eps, target.counted)[2]
 
     def cost(self, state: Array, target: Pin) -> float:
-        """I, of both walls together if there are two."""
+        """I."""
         forms, dv, dc = self.equations, self.dv, self.dc
         q, p, stuck, at_bits, m = self._sweep(state, target.eps, target.counted)
         at_checks = forms.position_cost(
             dv, dc, 1.0, forms.check_weight(dc, *m), forms.edge_weight(q, p, *m)
         )
-        checks = at_checks[self._unknowns()] if self.mirrored else at_checks
         bits = forms.position_cost(dv, dc, forms.bit_weight(target.eps, *at_bits)[:, 0], 1.0, 1.0)
-        return float(checks.sum() + bits.sum() + state[-1] * stuck @ target.counted)
+        return float(at_checks.sum() + bits.sum() + state[-1] * stuck @ target.counted)
 
     def solve(self, guess: Array, target: Pin) -> Array:
         """Newton's method, with the Jacobian from one batch of nudged states."""
@@ -123,7 +117,7 @@ class Walls:
     def _unknowns(self) -> NDArray[np.intp]:
         """For each check position, its place in q. Those that a truncated chain lacks go last."""
         checks = np.arange(self.L + self.dv - 1)
-        return np.minimum(checks, checks[::-1] if self.mirrored else self.size)
+        return np.minimum(checks, self.L)
 
     def _residual(self, state: Array, target: Pin) -> Array:
         q, p, stuck, _, _ = self._sweep(state, target.eps, target.counted)
@@ -133,11 +127,11 @@ class Walls:
 
     def _sweep(self, state: Array, eps: float, counted: Array) -> tuple[Any, ...]:
         """New q and p, the stuck bits, and the arguments of the bit and check formulas."""
-        dv, L, size = self.dv, self.L, self.size
+        dv, L = self.dv, self.L
         edges = self._unknowns()[np.arange(L)[:, None] + np.arange(dv)]
         nothing = np.zeros_like(state[..., :1])
-        q = np.concatenate([state[..., :size], nothing + 1], axis=-1)[..., edges]
-        p = np.concatenate([state[..., size:-1], nothing], axis=-1)[..., edges]
+        q = np.concatenate([state[..., :L], nothing + 1], axis=-1)[..., edges]
+        p = np.concatenate([state[..., L:-1], nothing], axis=-1)[..., edges]
         h = np.exp(state[..., -1:] * counted)[..., None]
         at_bits = (q, p, h * _product_of_others(q + p), _product_of_others(q))
         from_bits = np.stack(self.equations.bit_update(eps, *at_bits))
@@ -149,7 +143,7 @@ class Walls:
         from_bits[0] -= 1
         for k in range(dv):
             m[..., k : k + L] += from_bits[..., k] / dv
-        m = m[..., :size]
+        m = m[..., :L]
         return (*self.equations.check_update(self.dc, *m), stuck, at_bits, m)
 
 

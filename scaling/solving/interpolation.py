@@ -65,10 +65,8 @@ def refine(
 
 def between(nodes: Array, rows: Array, at: Array) -> Array:
     """A row for each point, on straight lines between the rows of the nodes. The ends are held."""
-    place = np.interp(at, nodes, np.arange(nodes.size))
-    index = np.fmin(place, nodes.size - 1).astype(np.intp)
-    above = rows[np.minimum(index + 1, nodes.size - 1)]
-    return np.asarray(rows[index] + (place - index)[:, None] * (above - rows[index]))
+    index, share = _locate(nodes, at)
+    return np.asarray(rows[index] + share[:, None] * (rows[index + 1] - rows[index]))
 
 
 def cubic(nodes: Array, rows: Array, at: Array) -> Array:
@@ -80,3 +78,17 @@ def cubic(nodes: Array, rows: Array, at: Array) -> Array:
     bend = slopes[index] * (step * t * (1 - t) ** 2) - slopes[index + 1] * (step * t * t * (1 - t))
     rise = t * t * (3 - 2 * t)
     return np.asarray(rows[index] * (1 - rise) + rows[index + 1] * rise + bend)
+
+
+def along(grid: Array, rows: Array, at: Array) -> Array:
+    """Each row, given on the grid, at its own point or row of points. The ends are held."""
+    index, share = _locate(grid, at.reshape(len(rows), -1))
+    below, above = (np.take_along_axis(rows, i, axis=1) for i in (index, index + 1))
+    return np.asarray(below + share * (above - below)).reshape(at.shape)
+
+
+def _locate(grid: Array, at: Array) -> tuple[np.ndarray, Array]:
+    """The interval of the grid that holds each point, and how far into it the point lies."""
+    place = np.interp(at, grid, np.arange(grid.size))
+    index = np.fmin(place, grid.size - 2).astype(np.intp)
+    return index, place - index

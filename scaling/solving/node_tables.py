@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from numeric.errors import ConvergenceError
 from numeric.evolution.thresholds import eps_at, long_chain_threshold, wave_speed
-from scaling.console.progress import Report, progress_bar
+from scaling.console.progress import Report
 from scaling.solving.cache import Table, stored
 from scaling.solving.interpolation import carried_on, refine, smooth_nodes
 
@@ -29,8 +29,6 @@ _HIGHEST_EXPONENT_NODE = 0.985
 _NODES = 14
 # Outside these, a wave of large degrees is too slow or too long to follow in bounded memory.
 _SURE_NODES = (0.2, 0.85)
-_STALL_NODES = np.array([0.12, 0.28, 0.42, 0.55, 0.68, 0.8, 0.9, 0.985])
-_INVERSE_U = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.42, 0.5, 0.7, 1, 2])
 _CLEARANCE = 3.5
 _MARGIN_TOLERANCE = 0.04
 
@@ -56,12 +54,6 @@ def sampled_table(dv: int, dc: int, eps: float, report: Report) -> Table:
 def exponent_table(dv: int, dc: int) -> Table:
     """I, the cost of a wall in the open."""
     return _table("exponent-v1", _solve_exponent, dv, dc)
-
-
-@cache
-def stall_table(dv: int, dc: int, progress: bool = False) -> Table:
-    """The profiles of `numeric.stalls.wall_profiles`, and the θ that counts at each barrier."""
-    return _table("stall-v1", _solve_stalls, dv, dc, progress)
 
 
 def _table(
@@ -130,26 +122,10 @@ def _wall_equations() -> "Equations":
 
 
 def _solve_exponent(dv: int, dc: int) -> dict[str, ArrayLike]:
-    from numeric.stalls.wall_profiles import open_costs
+    from numeric.stalls.wall_costs import open_costs
 
     nodes = smooth_nodes(LOWEST_NODE, _HIGHEST_EXPONENT_NODE, _NODES)
     return {"z": nodes, "exponent": open_costs(_wall_equations(), dv, dc, nodes[::-1])[::-1]}
-
-
-def _solve_stalls(dv: int, dc: int, progress: bool) -> dict[str, ArrayLike]:
-    from numeric.evolution.covariance_evolution import covariance_evolution
-    from numeric.stalls.stall_decay import effective_decay
-    from numeric.stalls.wall_profiles import Profile, distances, profiles
-
-    rows, falling = [], _STALL_NODES[::-1]
-    with progress_bar(f"Solving the stalls of ({dv}, {dc})", progress) as report:
-        for z, profile in zip(falling, profiles(_wall_equations(), dv, dc, falling), strict=True):
-            noise = covariance_evolution(dv, dc, eps_at(dv, dc, z))
-            decays = (effective_decay(noise.lags, noise.correlation, 1 / x) for x in _INVERSE_U[1:])
-            rows.append((*profile, [noise.theta0, *decays]))
-            report(len(rows) / falling.size, "")
-    columns = zip((*Profile._fields, "theta"), zip(*rows[::-1], strict=True), strict=True)
-    return {"z": _STALL_NODES, "distance": distances(dv), "1/u": _INVERSE_U, **dict(columns)}
 
 
 def _sample_noise(dv: int, dc: int, eps: float, report: Report) -> dict[str, ArrayLike]:

@@ -3,12 +3,14 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import norm
 
+from numeric.codes.coupling import Coupling
 from numeric.errors import ConvergenceError
 from numeric.evolution.thresholds import bulk_message, reduced_eps
 from numeric.stalls.stall_decay import effective_decay
 from numeric.stalls.wall import Pin, Walls
-from numeric.stalls.wall_profiles import distances, open_costs, profiles
+from numeric.stalls.wall_costs import open_costs
 from scaling.solving.node_tables import _wall_equations
+from scaling.solving.open_wave import open_wave
 
 EQUATIONS = _wall_equations()
 
@@ -23,15 +25,6 @@ def wall_at(chain, stuck, eps=0.46):
         target = target._replace(stuck=last.stuck + share * (stuck - last.stuck))
         state, last = chain.follow(state, last, target), target
     return state, last
-
-
-def test_the_weight_on_stuck_bits_is_the_slope_of_the_cost():
-    chain = Walls(EQUATIONS, 4, 8, 30, mirrored=True)
-    state, target = wall_at(chain, stuck=1.8)
-    nearby = [target._replace(stuck=target.stuck + step) for step in (-1e-3, 1e-3)]
-    below, above = (chain.cost(chain.solve(state, other), other) for other in nearby)
-    assert state[-1] < -1e-3
-    assert (above - below) / 2e-3 == pytest.approx(state[-1], rel=1e-3)
 
 
 def test_a_wall_joins_the_decoded_state_to_the_bulk():
@@ -49,14 +42,11 @@ def test_an_impossible_wall_is_an_error_and_not_a_number():
         chain.solve(chain.step_at(0.48, 8), Pin(0.48, 25.0, np.ones(20)))
 
 
-def test_the_ends_of_each_profile_are_a_wall_in_the_open():
-    nodes = np.array([0.95, float(reduced_eps(4, 8, 0.46))])
-    barrier, x = np.sqrt(2 * open_costs(EQUATIONS, 4, 8, nodes)[-1]), distances(4)
-    *_, profile = profiles(EQUATIONS, 4, 8, nodes)
-    for excess, sign in ((profile.boundary, 1), (profile.pair, 1), (profile.cut, -1)):
-        assert np.abs(excess[x > 11]).max() < 1e-3 * barrier
-        assert (sign * excess[x < 2]).min() > 0.1 * barrier
-    assert np.all(np.diff(profile.tail[x < 6]) < 0)
+def test_the_solver_for_any_chain_finds_the_same_cost():
+    eps = np.array([0.49, 0.46, 0.42])
+    cost = open_costs(EQUATIONS, 4, 8, reduced_eps(4, 8, eps))
+    general = open_wave(Coupling.semi_structured(4, 8), eps).barrier ** 2 / 2
+    assert general == pytest.approx(cost, rel=1e-3)
 
 
 def test_the_effective_decay_lies_between_the_slope_at_zero_and_the_later_decay():

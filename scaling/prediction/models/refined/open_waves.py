@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from derivations import laws, refined
+from derivations import laws
 from numeric.codes.code import MAX_L
 from scaling.prediction.models.contract import Inputs, Law, Request, Stretch, WindowPhases
 from scaling.prediction.models.refined.lengths import Lengths, Run
 from scaling.prediction.models.refined.reach import FEWEST_SLIDES, flags
-from scaling.prediction.models.refined.sides import Side, both_sides, pair_profile
+from scaling.prediction.models.refined.sides import Side, both_sides
 from scaling.prediction.models.refined.window import sliding
+from scaling.solving.margins import profile
 
 
 def inputs(request: Request) -> Inputs:
@@ -42,7 +43,7 @@ def inputs(request: Request) -> Inputs:
         run = lengths.one_wave(L + lengths.tail, np.full(speed.shape, float(L)))
         whole = stretch(left, run, lengths.tail)
     else:
-        lengths = Lengths.facing(left, right, pair_profile(request, left))
+        lengths = Lengths.facing(left, right, profile("pair", code.coupling, request.eps))
         run = lengths.two_waves(L)
         whole = both(run)
     law: Law = whole
@@ -70,11 +71,6 @@ def inputs(request: Request) -> Inputs:
 
     values: dict[str, Any] = {"threshold": deciding.threshold, "speed": speed}
     values |= {"theta": deciding.rate.theta, "barrier": barriers[id(deciding)]}
-    if left.mean is not None:
-        # The ν for which the paper's barrier is this one.
-        gap = left.threshold - left.mean.eps
-        nu = refined.evaluate(refined.equivalent_noise, left.mean.gamma, gap, left.barrier)
-        values |= {"gamma": left.mean.gamma, "nu": nu}
     alpha = np.minimum(request.eps, deciding.threshold) * L - run.width / speed
     return Inputs(
         law,

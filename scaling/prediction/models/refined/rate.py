@@ -9,14 +9,6 @@ import numpy as np
 from derivations import laws, refined, scaled
 from derivations.floats import FLOATS
 from scaling.solving.interpolation import Array
-from scaling.solving.stalls import Stall, along
-from scaling.solving.waves import Wave
-
-RATE_FACTOR = 0.973
-"""Fitted: the true stall rate over the Gaussian one, close to ε*."""
-
-TILT_FACTOR = 0.119
-"""Fitted: how fast that ratio falls with the tilt η that a stall needs, as e^(−c(dv − 1)η)."""
 
 LOW_BARRIER = math.sqrt(3)
 """Where the forms for a high barrier stop: Φ(−u)·T(u) is near 1/u² down to here, its peak."""
@@ -32,16 +24,6 @@ class Rate:
     u: Array
     theta: Array
     speed: Array
-
-    @classmethod
-    def of(cls, wave: Wave, stall: Stall, N: int) -> "Rate":
-        u = np.maximum(stall.barrier * math.sqrt(N), LEAST_U)
-        tilt = stall.barrier / np.sqrt(wave.nu)
-        gaussian = along(stall.inverse_u, stall.theta, 1 / u)
-        theta = refined.evaluate(
-            refined.tilted_decay, gaussian, RATE_FACTOR, TILT_FACTOR, wave.dv, tilt
-        )
-        return cls(math.sqrt(N), u, theta, wave.speed)
 
     def raised(self, excess: Array) -> Array:
         """u where √(2I) is higher by `excess`, which has a row for each ε."""

@@ -40,7 +40,6 @@ def flags(
         needed = _CLEAR_AT_ONE_POSITION + _DEVIATIONS_PER_E_FOLD * math.log(in_view)
     deviation = math.sqrt(lowest * (1 - lowest) / (N * code.coupling.sent_share))
     weak = (request.eps - lowest < needed * deviation) | np.isnan(left.rate.u + right.rate.u)
-    weak |= left.mean is not None and left.mean.weak
     raised = {
         "short-chain": run.length < SHORTEST_RUN,
         "weak-wave": weak & has_wave,

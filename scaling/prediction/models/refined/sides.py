@@ -13,13 +13,10 @@ from numeric.errors import ConvergenceError
 from scaling.console.progress import progress_bar
 from scaling.prediction.models.contract import Request
 from scaling.prediction.models.refined.rate import LEAST_U, Rate
-from scaling.prediction.models.wave_source import solved_wave
 from scaling.solving.interpolation import Array
 from scaling.solving.margins import Profile, profile
 from scaling.solving.open_wave import open_wave
 from scaling.solving.spans import checked_wave, sides, span
-from scaling.solving.stalls import stall
-from scaling.solving.waves import Wave, weakest
 
 _AT_ONCE = 1e12
 
@@ -29,23 +26,18 @@ class Side:
     """One wave at a row of ε. From its threshold up it stalls at once.
 
     Time counts sent bits, so `rate.speed` is 1 over the share of them that the bulk leaves erased.
-    `profile` gives those of `numeric.stalls.margins` by name. `mean` is from mean evolution,
-    which only the semi-structured ensemble has.
+    `profile` gives those of `numeric.stalls.margins` by name.
     """
 
     threshold: float
     barrier: Array
     rate: Rate
     profile: Callable[[str], Profile]
-    mean: Wave | None = None
 
 
 def both_sides(request: Request) -> tuple[Side, Side]:
     """The left and the right wave: one object if they are alike, or there is no right."""
     code = request.code
-    if code.coupling.degrees:
-        side = _semi_structured(request)
-        return side, side
     terminated = code.termination == "terminated"
     checked_wave(code.coupling, terminated)
     couplings = sides(code.coupling) if terminated else (code.coupling,)
@@ -89,21 +81,3 @@ def _weaker(coupling: Coupling, request: Request, other: Side) -> Side:
         return Profile(distance, values[name].astype(float))
 
     return Side(threshold, stopped / rate.root_n, rate, at_the_end)
-
-
-def pair_profile(request: Request, left: Side) -> Profile:
-    """What two walls cost when they are close."""
-    coupling = request.code.coupling
-    return left.profile("pair") if coupling.degrees else profile("pair", coupling, request.eps)
-
-
-def _semi_structured(request: Request) -> Side:
-    dv, dc = request.code.degrees
-    wave = solved_wave(replace(request, noise="covariance"))
-    costs = stall(dv, dc, wave.eps, weakest(dv, dc), request.progress)
-    rate = Rate.of(wave, costs, request.code.block_length())
-
-    def named(name: str) -> Profile:
-        return Profile(costs.distance, getattr(costs, name))
-
-    return Side(wave.threshold, costs.barrier, rate, named, wave)

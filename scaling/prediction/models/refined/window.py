@@ -11,8 +11,7 @@ from numeric.codes.code import CoupledCode
 from scaling.prediction.models.refined.lengths import Lengths
 from scaling.prediction.models.refined.rate import log_hit_time
 from scaling.prediction.models.refined.sides import Side
-from scaling.solving.interpolation import Array
-from scaling.solving.stalls import along
+from scaling.solving.interpolation import Array, along
 
 _ONE_SLIDE = np.linspace(0, 1, 9)
 _LAG_STEPS = np.linspace(0, 1, 49)
