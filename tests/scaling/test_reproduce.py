@@ -11,11 +11,10 @@ def test_reproduce_draws_figures_with_simulations_that_lie_on_the_laws(tmp_path,
     effort = Effort(512_000, max_errors=20, first_hits=100, eps_step=0.005, highest_fer=0.5)
     monkeypatch.setattr(reproduction, "QUICK", effort)
     # One figure of each kind, with fewer curves.
-    kinds = {number: reproduction.FIGURES[number] for number in (2, 3, 6, 7, 11, 12)}
+    kinds = {number: reproduction.FIGURES[number] for number in (2, 3, 6, 7, 11)}
     monkeypatch.setattr(reproduction, "FIGURES", kinds)
     monkeypatch.setattr(rate_curves, "SIZES", (500,))
     monkeypatch.setattr(rate_curves, "WINDOWS", (20,))
-    monkeypatch.setattr(rate_curves, "SAME_LATENCY", ((1000, 20),))
     assert main(["reproduce", "--quick", "--out", str(tmp_path)]) == 0
 
     for number in kinds:

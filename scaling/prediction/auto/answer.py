@@ -88,10 +88,12 @@ def with_intervals(request: Request, curve: Curve) -> Curve:
     for name in RATES:
         columns[name][request.eps == 0] = 0.0
     logs = {name: np.where(request.eps == 0, -np.inf, log) for name, log in curve.logs.items()}
+    # The record says nothing of rows outside the law's reach.
+    unsure = out_of_reach(curve) & (request.eps > 0)
     for kind, (low, high) in error_factors(request, curve).items():
         total = columns[f"total_{kind}"]
-        columns[f"total_{kind}_low"] = total * low
-        columns[f"total_{kind}_high"] = np.minimum(total * high, 1)
+        columns[f"total_{kind}_low"] = np.where(unsure, 0.0, total * low)
+        columns[f"total_{kind}_high"] = np.where(unsure, 1.0, np.minimum(total * high, 1))
     return Curve(columns, logs, curve.noise)
 
 
