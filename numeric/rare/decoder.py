@@ -13,7 +13,11 @@ Span = tuple[int, int]
 """From the first number up to, but never, the second."""
 
 DECODED = -1
-PLENTY = 2**62
+
+_NEVER = 2**62
+_FEWEST_BETWEEN_COUNTS = 32
+
+Words = NDArray[np.uint32]
 
 
 class Decoding(NamedTuple):
@@ -22,6 +26,7 @@ class Decoding(NamedTuple):
     checks: NDArray[np.uint32]
     unknown: NDArray[np.uint8]  # the bits' marks
     queue: NDArray[np.uint32]
+    recovered: NDArray[np.uint32]  # the words of the bits that a `slide` has recovered
     touched: NDArray[np.int64]  # the span of bits changed since the last `restore`
 
 
@@ -31,6 +36,7 @@ def new_decoding(layout: Layout) -> Decoding:
         np.zeros(checks, np.uint32),
         np.zeros_like(layout.marks),
         np.zeros(max(checks, layout.N) + 1, np.uint32),
+        np.zeros(checks + 1, np.uint32),
         np.zeros(2, np.int64),
     )
 
@@ -38,7 +44,7 @@ def new_decoding(layout: Layout) -> Decoding:
 @inner_kernel
 def load(layout: Layout, frame: Frame, work: Decoding) -> None:
     """Set `work` to the frame as it comes from the channel."""
-    checks, unknown, bits, _ = work
+    checks, unknown, bits = work.checks, work.unknown, work.queue
     for check in range(len(checks)):
         checks[check] = 0
     copy_range(frame.erased, unknown, whole(0), len(unknown))
@@ -83,6 +89,44 @@ def lost_in(work: Decoding, low: int, high: int) -> int:
 
 
 @inner_kernel
+def _iterate(
+    layout: Layout,
+    edges: Words,
+    work: Decoding,
+    waiting: Span,
+    done: int,
+    usable: Span,
+    oldest: int,
+) -> tuple[int, int]:
+    """One iteration, by the `waiting` part of the queue. Returns its new end, and the new `done`.
+
+    The bits are first listed and then removed, so that no branch hangs on a check.
+    """
+    checks, unknown, queue, recovered, _ = work
+    first_edge, shift = layout.first_edge, np.uint32(layout.count_bits)
+    mask, low, span = np.uint32((1 << shift) - 1), usable[0], at(usable[1] - usable[0])
+    least_word, listed, tail = max(oldest << shift, 1), done, waiting[1]
+    for j in range(at(waiting[0]), at(tail)):
+        word = checks[queue[j]]
+        bit = at(word >> shift)
+        mark = unknown[bit] * ((word >= least_word) & (queue[j] >= low))
+        unknown[bit] -= mark
+        prefetch(edges, first_edge[bit])
+        recovered[at(listed)] = word
+        listed += mark & 1
+    for j in range(at(done), at(listed)):
+        word = recovered[j]
+        bit = at(word >> shift)
+        for edge in range(first_edge[bit], first_edge[bit + at(1)]):
+            check = edges[edge]
+            rest = np.uint32(checks[check] - word)
+            checks[check] = rest
+            queue[at(tail)] = check
+            tail += ((rest & mask) == 1) & (at(check - low) < span)
+    return tail, listed
+
+
+@inner_kernel
 def slide(
     layout: Layout,
     frame: Frame,
@@ -91,58 +135,43 @@ def slide(
     front: int,
     changed: Span,
     guard: Span,
-    spare: int,
     certain_end: int,
 ) -> bool:
     """Run the window from each of the `rears`, with no check at `front` or past it.
 
     In the first window only the check positions that have `changed` can start anything. Returns
-    False as soon as more than `spare` of the `guard` bits are recovered. Ends early once the
-    positions before `certain_end` have lost enough bits for good.
+    False once the `guard` bits, if there are any, have too few unknown for a failure. Ends early
+    once the positions before `certain_end` have lost enough bits for good.
     """
-    checks, unknown, queue, touched = work
-    first_edge, first_check, edges = layout.first_edge, layout.first_check, frame.edges
-    shift, mask = np.uint32(layout.count_bits), np.uint32((1 << layout.count_bits) - 1)
-    head, tail, lost, lowest, highest = 0, 0, 0, touched[0], touched[1] - 1
+    first_check, N, mask = layout.first_check, layout.N, (1 << layout.count_bits) - 1
+    head = tail = done = whole(0)
+    lost, held, count_at = 0, True, 0 if guard[1] else _NEVER
     for rear in range(rears[0], rears[1]):
         end = min(rear + layout.window, front)
-        low, span = first_check[rear], at(first_check[end] - first_check[rear])
         new = changed if rear == rears[0] else (rear + layout.window - 1, end)
-        for check in range(first_check[min(max(new[0], rear), end)], first_check[min(new[1], end)]):
-            queue[at(tail)] = check
-            tail += (checks[at(check)] & mask) == 1
-        oldest = rear * layout.N * layout.square
+        low, high = first_check[min(max(new[0], rear), end)], first_check[min(new[1], end)]
+        for check in range(at(low), at(high)):
+            work.queue[at(tail)] = check
+            tail += (work.checks[check] & mask) == 1
+        usable, oldest = (first_check[rear], first_check[end]), rear * N * layout.square
         left = layout.first_iterations if rear == layout.start else layout.iterations
-        while left and head < tail and spare >= 0:
-            # First list the iteration's bits, which takes no branch, and then remove them.
-            ready = head
-            for j in range(at(head), at(tail)):
-                word = checks[queue[j]]
-                bit = np.int64(word >> shift)
-                mark = unknown[at(bit)] * ((word != 0) & (bit >= oldest) & (queue[j] >= low))
-                unknown[at(bit)] -= mark
-                spare -= (mark >> 1) & (at(bit - guard[0]) < at(guard[1] - guard[0]))
-                prefetch(edges, first_edge[at(bit)])
-                queue[at(ready)] = word
-                ready += mark & 1
-            words, head, left = range(at(head), at(ready)), tail, left - 1
-            for j in words:
-                word = queue[j]
-                bit = np.int64(word >> shift)
-                lowest, highest = min(lowest, bit), max(highest, bit)
-                for edge in range(first_edge[at(bit)], first_edge[at(bit + 1)]):
-                    met = edges[edge]
-                    rest = np.uint32(checks[met] - word)
-                    checks[met] = rest
-                    queue[at(tail)] = met
-                    tail += ((rest & mask) == 1) & (at(met - low) < span)
+        while left and head < tail and held:
+            waiting, head, left = (head, tail), tail, left - 1
+            tail, done = _iterate(layout, frame.edges, work, waiting, done, usable, oldest)
+            if done > count_at:
+                spare = lost_in(work, guard[0], guard[1]) - layout.least
+                held, count_at = spare >= 0, done + max(spare, _FEWEST_BETWEEN_COUNTS)
         final = rear if layout.square else rear - layout.memory
         if 0 <= final < certain_end:
-            lost += lost_in(work, final * layout.N, (final + 1) * layout.N)
-        if spare < 0 or lost >= layout.least:
+            lost += lost_in(work, final * N, (final + 1) * N)
+        if not held or lost >= layout.least:
             break
-    touched[0], touched[1] = lowest, highest + 1
-    return spare >= 0
+    lowest, highest = np.uint32(2**32 - 1), np.uint32(0)
+    for j in range(at(done)):
+        lowest, highest = min(lowest, work.recovered[j]), max(highest, work.recovered[j])
+    work.touched[0] = min(work.touched[0], lowest >> layout.count_bits)
+    work.touched[1] = max(work.touched[1], (highest >> layout.count_bits) + 1)
+    return held
 
 
 @inner_kernel
@@ -181,7 +210,7 @@ def decode(layout: Layout, frame: Frame, work: Decoding, certain_end: int) -> Sp
     """Decode from the first window on, and return the walls."""
     rears, everywhere = (layout.start, layout.rear_end), (layout.start, layout.check_end)
     nothing, end = (whole(0), whole(0)), layout.check_end
-    slide(layout, frame, work, rears, end, everywhere, nothing, whole(PLENTY), certain_end)
+    slide(layout, frame, work, rears, end, everywhere, nothing, certain_end)
     return walls(layout, work)
 
 

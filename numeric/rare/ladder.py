@@ -19,11 +19,11 @@ DEEPEST_FER = 1e-30
 """The ladder ends about here: the work for a given precision grows as the cube of the depth."""
 
 _LOWEST_TOP = 1e-6  # with punctured bits, most frames may fail at any ε
-_CHAINS = 16
+_CHAINS = 7
 _FRESH_FRAMES = 32
-_LOG_DROP = 0.9  # by which log FER should fall on one rung
-_ACCEPTANCE = 0.28  # where frames change fastest for the decoding spent
-_PILOT_CHAINS, _PILOT_ROUNDS, _PILOT_FRAMES = 6, 3, 12
+_LOG_DROP = 1.25  # by which log FER should fall on one rung
+_ACCEPTANCE = 0.36  # where frames change fastest for the decoding spent
+_PILOT_CHAINS, _PILOT_ROUNDS, _PILOT_FRAMES = 4, 3, 12
 
 
 class Estimate(NamedTuple):
@@ -37,8 +37,8 @@ class Estimate(NamedTuple):
 def plan_for(layout: Layout) -> Plan:
     """Only an ensemble has walls to go to, and only a classic decoder can go on from a part."""
     if layout.ensemble and layout.classic:
-        return Plan((8, 0), 4, 3, 2)
-    return Plan((0, 12), 3, 0, 0)
+        return Plan((32, 0), 4, 3, 3)
+    return Plan((0, 16), 4, 0, 0)
 
 
 class Ladder:
@@ -74,10 +74,10 @@ class Ladder:
             else:
                 population = population or trunk.fresh(top, _FRESH_FRAMES, _CHAINS)
                 while target < rungs[depth].next_eps:
-                    population = trunk.descend(population, rungs[depth], *_effort(depth))
+                    population = trunk.descend(population, rungs[depth], _CHAINS, _rounds(depth))
                     depth += 1
                 last = rungs[depth]._replace(next_eps=target)
-                end = branch.descend(population, last, *_effort(depth))
+                end = branch.descend(population, last, _CHAINS, _rounds(depth))
             found[target] = Estimate(branch.errors(end, target), end.tried, end.acceptance)
         return [found.get(target) for target in eps]
 
@@ -125,13 +125,13 @@ class Ladder:
         while True:
             rung = Rung(eps, eps * math.exp(-step), shares)
             after = sampler.descend(population, rung, _PILOT_CHAINS, _PILOT_ROUNDS)
-            if after.fer > population.fer * math.exp(-3 * _LOG_DROP):
+            if after.fer > population.fer * math.exp(-1.6 * _LOG_DROP):
                 break
-            step /= 2
+            step /= 1.5
         drop = math.log(population.fer / after.fer)
-        step = min(0.5, step * min(1.5, (_LOG_DROP / max(drop, 1e-3)) ** 0.5))
+        step = min(0.5, step * min(1.3, (_LOG_DROP / max(drop, 1e-3)) ** 0.5))
         at_walls, in_frames = (
-            min(1.0, share * ((accepted + 0.05) / (_ACCEPTANCE + 0.05)) ** 0.7)
+            min(1.0, max(share, 1e-9) * ((accepted + 0.05) / (_ACCEPTANCE + 0.05)) ** 0.7)
             for share, accepted in zip(shares, after.accepted, strict=True)
         )
         self._rungs.append(rung)
@@ -139,9 +139,9 @@ class Ladder:
         self._state = after, rung.next_eps, step, (at_walls, in_frames)
 
 
-def _effort(depth: int) -> tuple[int, int]:
-    """Chains and their rounds. A shallow run can be short, and a deep one must not scatter."""
-    return min(6 + depth, _CHAINS), 3 + depth // 16
+def _rounds(depth: int) -> int:
+    """Deeper walls bear smaller changes, so they need more of them."""
+    return 5 + depth // 12
 
 
 def ladder_for(code: Code, decoder: Decoder, least: int) -> Ladder:

@@ -2,7 +2,8 @@
 
 A wall is the place where a decoding wave has stalled. With unlimited iterations, whatever the
 checks away from it recover does not depend on the bits near it, so that part is decoded once for
-many moves.
+many moves. What is recovered even with every bit that the next few moves may erase is decoded once
+for those few.
 """
 
 import math
@@ -14,7 +15,6 @@ from numpy.typing import NDArray
 from numeric.rare.chance import Stream, at, between, inner_kernel, outer_kernel, uniform, whole
 from numeric.rare.decoder import (
     DECODED,
-    PLENTY,
     Decoding,
     Span,
     decode,
@@ -26,12 +26,13 @@ from numeric.rare.decoder import (
     toggle,
     walls,
 )
-from numeric.rare.frames import Frame, copy_frame, new_frame, rearrange, rewire
+from numeric.rare.frames import Frame, copy_frame, copy_range, new_frame, rearrange, rewire
 from numeric.rare.layout import COUNTED, Layout
 
 WALL, FRAME = 0, 1
 """The two reaches of a move, each with a share of its own."""
 
+_BATCH_SHARE = 0.15  # of a zone's bits that one batch of moves redraws
 _PLAY = 1  # positions by which the wall may lie off the centre of its site
 
 
@@ -46,7 +47,7 @@ class Rung(NamedTuple):
 class Plan(NamedTuple):
     """What one round of a Markov chain does."""
 
-    moves: tuple[int, int]  # in one visit, by reach; there are two visits to walls
+    moves: tuple[int, int]  # at most, in one visit, by reach; there are two visits to walls
     gap: int  # moves between two trials of the next ε
     behind: int  # positions of a wall's decoded side whose bits are redrawn,
     ahead: int  # and of its stuck side
@@ -66,10 +67,12 @@ class Bench(NamedTuple):
 
     loaded: Decoding  # the frame as it comes from the channel
     base: Decoding  # and decoded as far as does not depend on the zone
+    near: Decoding  # and further, as far as does not depend on a batch of moves
     work: Decoding
     proposal: Frame
-    bits: NDArray[np.int64]
-    revealed: NDArray[np.int64]
+    unsettled: NDArray[np.uint8]  # the zone's bits that `near` has not recovered for good
+    picks: NDArray[np.int64]  # twice a bit, plus 1 if it is to be erased
+    bits: NDArray[np.int64]  # those that a move flips, or that a trial reveals
     counts: NDArray[np.int64]  # see the names below
 
 
@@ -77,9 +80,10 @@ TRIALS, SURVIVALS, ACCEPTED = range(3)  # the last is followed by that of the ot
 
 
 def new_bench(layout: Layout) -> Bench:
-    loaded, base, work = (new_decoding(layout) for _ in range(3))
-    bits, revealed = (np.zeros(len(layout.marks) + 1, np.int64) for _ in range(2))
-    return Bench(loaded, base, work, new_frame(layout), bits, revealed, np.zeros(4, np.int64))
+    loaded, base, near, work = (new_decoding(layout) for _ in range(4))
+    picks, bits, counts = (np.zeros(n, np.int64) for n in (*[len(layout.marks) + 64] * 2, 4))
+    unsettled = np.zeros_like(layout.marks)
+    return Bench(loaded, base, near, work, new_frame(layout), unsettled, picks, bits, counts)
 
 
 @inner_kernel
@@ -117,37 +121,62 @@ def _choose_site(layout: Layout, plan: Plan, place: Span, second: bool, stream: 
 def _decode_around(layout: Layout, frame: Frame, base: Decoding, hole: Span) -> int:
     """Decode without the check positions of `hole`, and return the rear from which to go on."""
     rear, end = max(layout.start, hole[0] - layout.window + 1), layout.check_end
-    nothing, plenty, zero = (whole(0), whole(0)), whole(PLENTY), whole(0)
-    slide(
-        layout, frame, base, (layout.start, rear + 1), hole[0], (zero, end), nothing, plenty, zero
-    )
+    nothing, zero = (whole(0), whole(0)), whole(0)
+    slide(layout, frame, base, (layout.start, rear + 1), hole[0], (zero, end), nothing, zero)
     front = min(rear + layout.window, end)
     if hole[1] < front:
-        slide(
-            layout, frame, base, (hole[1], hole[1] + 1), front, (zero, end), nothing, plenty, zero
-        )
+        slide(layout, frame, base, (hole[1], hole[1] + 1), front, (zero, end), nothing, zero)
     return rear
 
 
 @inner_kernel
-def _propose(
-    layout: Layout, frame: Frame, bench: Bench, zone: Span, eps: float, share: float, stream: Stream
+def _unsettled_part(layout: Layout, base: Decoding, site: Site) -> Span:
+    """The bits of the guard, less the decoded positions at either end that need no counting."""
+    (low, high), N = site.guard, layout.N
+    while low < min(site.zone[0], high) and not lost_in(base, low * N, (low + 1) * N):
+        low += 1
+    while high > site.zone[1] and not lost_in(base, (high - 1) * N, high * N):
+        high -= 1
+    return low * N, high * N
+
+
+@inner_kernel
+def _pick(
+    layout: Layout,
+    frame: Frame,
+    bench: Bench,
+    zone: Span,
+    moves: int,
+    each: int,
+    eps: float,
+    stream: Stream,
 ) -> int:
-    """Redraw bits of the `zone` in `bench.work`, list those that change, and return how many."""
-    picks, bits = 1 + int(share * (zone[1] - zone[0])), bench.bits
-    for j in range(picks):
-        bit, erase = between(stream, zone[0], zone[1]), uniform(stream) < eps
-        bits[j] = 2 * bit + erase
-        if erase & (frame.erased[at(bit)] == 0) & layout.ensemble:
-            rewire(layout, frame, bit, stream)
-    count = 0
-    for j in range(picks):
-        bit, erase = bits[j] >> 1, bits[j] & 1
-        if (erase != bench.work.unknown[at(bit)] & 1) & (layout.marks[at(bit)] == COUNTED):
-            toggle(layout, frame, bench.work, bit)
-            bits[count] = bit
-            count += 1
+    """Draw `each` bits for each move. Lists in `bench.bits` the known ones that may be erased."""
+    stride, count = (zone[1] - zone[0]) / each, 0
+    for move in range(moves):
+        for j in range(each):
+            # One from each stride, so that none is picked twice. The fraction is uniform again.
+            low, high = int(j * stride), int((j + 1) * stride)
+            spot = uniform(stream) * (high - low)
+            bit, erase = zone[0] + low + int(spot), spot - int(spot) < eps
+            bench.picks[at(move * each + j)] = 2 * bit + erase
+            bench.bits[at(count)] = bit
+            count += erase & (frame.erased[at(bit)] == 0) & (layout.marks[at(bit)] == COUNTED)
     return count
+
+
+@inner_kernel
+def _decode_worst(layout: Layout, frame: Frame, near: Decoding, rear: int, hole: Span) -> int:
+    """Decode on, sliding only past checks that have no unknown bit. Returns the new rear."""
+    nothing, changed = (whole(0), whole(0)), hole
+    while True:
+        slide(layout, frame, near, (rear, rear + 1), layout.check_end, changed, nothing, whole(0))
+        left = np.uint32(0)
+        for check in range(at(layout.first_check[rear]), at(layout.first_check[rear + 1])):
+            left |= near.checks[check]
+        if left or rear + 1 == layout.rear_end or rear >= hole[0]:
+            return rear
+        changed, rear = (rear + layout.window, layout.check_end), rear + 1
 
 
 @inner_kernel
@@ -156,16 +185,16 @@ def _try_next_eps(
 ) -> None:
     """Reveal bits as the next ε would. `survivor` is kept a uniform pick of what still fails."""
     work, counts, every = bench.work, bench.counts, (whole(0), len(frame.erased))
-    # With one window the decoder can go on from the base; otherwise it has to start again.
+    # With one window the decoder can go on from a part; otherwise it has to start again.
     resumes = layout.rear_end == layout.start + 1
-    restore(layout, bench.base if resumes else bench.loaded, work, every)
+    restore(layout, bench.near if resumes else bench.loaded, work, every)
     rate, bit, count = math.log(rung.eps / rung.next_eps), -1, 0
     while True:
         bit += 1 + int(min(-math.log(1 - uniform(stream)) / rate, 2.0**32))
         if bit >= len(frame.erased):
             break
         if frame.erased[bit] == COUNTED:
-            bench.revealed[count] = bit
+            bench.bits[count] = bit
             count += 1
             if work.unknown[bit]:
                 toggle(layout, frame, work, bit)
@@ -175,7 +204,7 @@ def _try_next_eps(
         if uniform(stream) * counts[SURVIVALS] < 1:
             copy_frame(layout, frame, survivor)
             for j in range(count):
-                survivor.erased[bench.revealed[j]] = 0
+                survivor.erased[bench.bits[j]] = 0
     work.touched[0], work.touched[1] = every
 
 
@@ -193,30 +222,56 @@ def _visit(
     stream: Stream,
 ) -> Span:
     """Move a failing frame, whose walls are at `place`, and return where they are afterwards."""
-    base, work, N, end = bench.base, bench.work, layout.N, layout.check_end
+    base, near, work, bits, N = bench.base, bench.near, bench.work, bench.bits, layout.N
     every, zone = (whole(0), len(frame.erased)), (site.zone[0] * N, site.zone[1] * N)
-    hole, rear = (site.zone[0], min(site.zone[1] + layout.memory, end)), layout.start
+    hole = site.zone[0], min(site.zone[1] + layout.memory, layout.check_end)
     restore(layout, bench.loaded, base, every)
-    if reach == WALL:
-        rear = _decode_around(layout, frame, base, hole)
-    else:
-        hole = (layout.start, end)
-    restore(layout, base, work, every)
-    rears, guard = (rear, layout.rear_end), (site.guard[0] * N, site.guard[1] * N)
+    base_rear = _decode_around(layout, frame, base, hole) if reach == WALL else layout.start
+    guard = _unsettled_part(layout, base, site)
     certain_end = min(_second_wave_end(layout), layout.watched_end)
-    for move in range(plan.moves[reach]):
-        restore(layout, base, work, zone)
-        count = _propose(layout, frame, bench, zone, rung.eps, rung.shares[reach], stream)
-        spare = lost_in(work, guard[0], guard[1]) - layout.least if layout.classic else PLENTY
-        if slide(layout, frame, work, rears, end, hole, guard, spare, certain_end):
+    each, moves = 1 + int(rung.shares[reach] * (zone[1] - zone[0] - 1)), plan.moves[reach]
+    batch = int(min(_BATCH_SHARE / rung.shares[reach], moves)) if layout.classic else 1
+    batch, rear = max(batch, 1), base_rear
+    for move in range(moves):
+        if move % batch == 0:
+            count = _pick(
+                layout, frame, bench, zone, min(batch, moves - move), each, rung.eps, stream
+            )
+            for j in range(count * layout.ensemble):
+                rewire(layout, frame, bits[j], stream)
+            restore(layout, base, near, every)
+            for j in range(count):
+                if not near.unknown[bits[j]]:
+                    toggle(layout, frame, near, bits[j])
+            if batch > 1:
+                rear = _decode_worst(layout, frame, near, base_rear, hole)
+            copy_range(near.unknown, bench.unsettled, zone[0], zone[1])
+            for j in range(count):
+                if near.unknown[bits[j]]:
+                    toggle(layout, frame, near, bits[j])
+            restore(layout, near, work, every)
+
+        restore(layout, near, work, zone)
+        count = 0
+        for j in range(at(move % batch * each), at((move % batch + 1) * each)):
+            bit, erase = bench.picks[j] >> 1, bench.picks[j] & 1
+            bits[at(count)] = bit
+            count += (erase != frame.erased[at(bit)] & 1) & (layout.marks[at(bit)] == COUNTED)
+        for j in range(count):
+            if bench.unsettled[bits[j]]:
+                toggle(layout, frame, work, bits[j])
+        rears = rear, layout.rear_end
+        if slide(layout, frame, work, rears, layout.check_end, hole, guard, certain_end):
             first, last = walls(layout, work)
             if site.first[0] <= first < site.first[1] and site.last[0] <= last < site.last[1]:
                 place = first, last
                 bench.counts[ACCEPTED + reach] += 1
                 for j in range(count):
-                    frame.erased[bench.bits[j]] ^= COUNTED
-                    toggle(layout, frame, base, bench.bits[j])
-                    toggle(layout, frame, bench.loaded, bench.bits[j])
+                    frame.erased[bits[j]] ^= COUNTED
+                    toggle(layout, frame, base, bits[j])
+                    toggle(layout, frame, bench.loaded, bits[j])
+                    if bench.unsettled[bits[j]]:
+                        toggle(layout, frame, near, bits[j])
         if (move + 1) % plan.gap == 0:
             _try_next_eps(layout, frame, bench, rung, survivor, stream)
     return place
@@ -244,6 +299,7 @@ def walk(
     """Move a failing frame, and add to `bench.counts` how its states fare at the next ε."""
     every, end = (whole(0), len(frame.erased)), layout.watched_end
     certain_end, watched = min(_second_wave_end(layout), end), (layout.start, end)
+    guard = watched if layout.classic else (whole(0), whole(0))  # one bit may be a failure
     place = settle(layout, frame, bench, certain_end)
     restore(layout, bench.base, bench.loaded, every)
     for _ in range(rounds):
@@ -257,7 +313,7 @@ def walk(
         for turn in range(3):
             reach = whole(FRAME if turn == 2 else WALL)
             if plan.moves[reach]:
-                site = Site((layout.start, layout.bit_end), watched, watched, watched)
+                site = Site((layout.start, layout.bit_end), watched, watched, guard)
                 if reach == WALL:
                     site = _choose_site(layout, plan, place, turn == 1, stream)
                 place = _visit(

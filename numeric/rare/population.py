@@ -12,7 +12,8 @@ from numeric.rare.frames import Frame, new_frame, rearrange, redraw
 from numeric.rare.layout import Layout
 from numeric.rare.moves import ACCEPTED, SURVIVALS, TRIALS, Plan, Rung, new_bench, settle, walk
 
-_REARRANGEMENTS = 8  # of each frame whose losses are measured
+_REARRANGEMENTS = 16  # of each frame whose losses are measured
+_SHARE_IN_A_VISIT = 0.8
 _FIRST_SHUFFLES = 3  # one that must pass over parallel edges leaves a trace of the orderly graph
 
 
@@ -60,16 +61,23 @@ class Sampler:
         if not population.frames:
             return population
         layout, counts = self.layout, self._bench.counts
+        # Large changes forget a frame in few moves. Then it is the rearrangements that count.
+        gap, shares = self.plan.gap, rung.shares
+        at_wall, in_frame = (
+            min(most, gap * max(2, int(_SHARE_IN_A_VISIT / share / gap)))
+            for most, share in zip(self.plan.moves, shares, strict=True)
+        )
+        plan = self.plan._replace(moves=(at_wall, in_frame))
         survivors, survivals, counts[:] = [], [], 0
         for start in self._resample(population, chains):
             self._poll()
             frame, survivor = new_frame(layout, start), new_frame(layout, start)
             counts[SURVIVALS] = 0
-            walk(layout, frame, self._bench, rung, self.plan, rounds, survivor, self._stream)
+            walk(layout, frame, self._bench, rung, plan, rounds, survivor, self._stream)
             if counts[SURVIVALS]:
                 survivors.append(survivor)
                 survivals.append(counts[SURVIVALS])
-        moves = chains * rounds * np.array(self.plan.moves) * (2, 1)
+        moves = chains * rounds * np.array(plan.moves) * (2, 1)
         at_walls, in_frames = (counts[ACCEPTED:] / np.maximum(moves, 1)).tolist()
         return Population(
             survivors,

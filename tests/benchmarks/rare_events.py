@@ -1,65 +1,106 @@
-"""Prints the tables of docs/rare-events.md.
+"""Measures subset simulation, and prints the tables of docs/rare-events.md.
 
-python tests/benchmarks/rare_events.py agreement|ladder [--workers N] [--resume FILE]
+    python tests/benchmarks/rare_events.py speed|agreement|ladder [--workers N] [--resume FILE]
+
+`speed` takes under a minute, and its exit status is 1 if a target is missed.
 """
 
 import argparse
+import math
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
 
-from scaling import Ensemble, predict, simulate
+from scaling import Ensemble, Protograph, predict, simulate
 
-AGREEMENT = [
-    (Ensemble(3, 6, 14, 100), None, [0.42, 0.395, 0.372], 30_000_000),
-    (Ensemble(4, 8, 14, 100), 7, [0.38, 0.355, 0.338], 40_000_000),
-    (Ensemble(5, 10, 12, 100), None, [0.44, 0.41, 0.388], 30_000_000),
-    (Ensemble(4, 6, 6, 90, "unterminated"), None, [0.55], 3_000_000),
-]
+ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
+SQUARE = {"window": 8, "iterations": 4, "first_iterations": 12, "window_shape": "square"}
+AGREEMENT = {
+    "(3, 6, 14, 100)": (Ensemble(3, 6, 14, 100), {}, 0.395),
+    "(4, 8, 14, 100), W = 7": (Ensemble(4, 8, 14, 100), {"window": 7}, 0.36),
+    "(4, 6, 6, 90), unterminated": (Ensemble(4, 6, 6, 90, "unterminated"), {}, 0.54),
+    "ARJA, L = 10, N = 150": (Protograph(ARJA, 10, 150, punctured=[1]), {}, 0.38),
+    "(4, 8, 24, 100), doping 11,12:0.5": (Ensemble(4, 8, 24, 100, doping="11,12:0.5"), {}, 0.41),
+    "(5, 10, 12, 100), I = 20": (Ensemble(5, 10, 12, 100), {"iterations": 20}, 0.37),
+    "(4, 8, 14, 100), square, W = 8, I = 4": (Ensemble(4, 8, 14, 100), SQUARE, 0.355),
+}
 LADDER = [0.45, 0.44, 0.43, 0.42]
+ROOT, RELEASE = Path(__file__).resolve().parents[2], "8bb06b5"
+
+# The runs that (4, 8, 50, 500) needs at ε = 0.42 for a standard error of 10%, as `ladder` finds
+# them in each version. Finding them afresh takes a quarter of an hour.
+RUNS_NEEDED = {"release": 72, "ours": 0}
+
+# Run in a tree of either version: the time of two runs, less that of the pilot and of compiling.
+TIMER = """
+import time
+from scaling import Ensemble, simulate
+for seed in range(3):
+    start = time.process_time() if seed < 2 else start
+    simulate(Ensemble(4, 8, 50, 500), 0.42, method="subset", max_frames=1, seed=seed, workers=1)
+print((time.process_time() - start) / 2)
+"""
 
 
-def with_interval(result, name, point):
+def with_interval(result, name, point=0):
     rate, low, high = (getattr(result, name + end)[point] for end in ("", "_low", "_high"))
     return f"{rate:.2e} ({low:.2e} to {high:.2e})"
 
 
+def speed(how):
+    with tempfile.TemporaryDirectory() as old:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+        timers = [
+            subprocess.Popen(
+                [sys.executable, "-c", TIMER],
+                cwd=at,
+                env=os.environ | {"PYTHONPATH": at},
+                stdout=subprocess.PIPE,
+            )
+            for at in (old, str(ROOT))
+        ]
+        seconds = [float(timer.communicate()[0]) for timer in timers]
+    before, after = map(math.prod, zip(seconds, RUNS_NEEDED.values(), strict=True))
+    print(f"one run: {seconds[1]:.1f} s, against {seconds[0]:.1f} s for the release")
+    print(f"to the same interval: {before / after:.1f}x as quick (at least 3)")
+    return before < 3 * after
+
+
 def agreement(how):
-    print("| code | ε | Monte Carlo | errors | subset simulation | FER | BER | BLER |")
-    print("|---" * 8 + "|")
-    for code, window, eps, frames in AGREEMENT:
-        plain = simulate(code, eps, window=window, max_errors=None, max_frames=frames, **how)
-        rare = simulate(code, eps, window=window, method="subset", max_errors=600, **how)
-        name = f"({code.dv}, {code.dc}, {code.L}, {code.N})" + (f", W = {window}" if window else "")
-        name += ", unterminated" if code.termination == "unterminated" else ""
-        for j, point in enumerate(eps):
-            cells = [name, point, with_interval(plain, "waterfall_fer", j)]
-            cells += [plain.waterfall_frame_errors[j], with_interval(rare, "fer", j)]
-            for rate in ("waterfall_fer", "waterfall_ber", "waterfall_bler"):
-                cells.append(f"{getattr(rare, rate)[j] / getattr(plain, rate)[j]:.2f}")
-            print(f"| {' | '.join(map(str, cells))} |", flush=True)
+    print("| code | ε | Monte Carlo's FER | errors | FER | BER | BLER |")
+    print("|---" * 7 + "|")
+    for name, (code, decoder, eps) in AGREEMENT.items():
+        plain = simulate(code, eps, max_errors=None, max_frames=2**21, **decoder, **how)
+        rare = simulate(code, eps, method="subset", max_errors=300, **decoder, **how)
+        cells = [name, eps, f"{plain.waterfall_fer:.2e}", plain.waterfall_frame_errors]
+        for rate in ("waterfall_fer", "waterfall_ber", "waterfall_bler"):
+            cells.append(f"{getattr(rare, rate) / getattr(plain, rate):.2f}")
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def ladder(how):
-    """Two waves; and one wave alone, which tests the assumption that the two stall apart."""
     code = Ensemble(4, 8, 50, 500)
-    both = simulate(code, LADDER, method="subset", **how)
-    one = simulate(Ensemble(4, 8, 20, 500, "unterminated"), LADDER, method="subset", **how)
+    rare = simulate(code, LADDER, method="subset", **how)
     paper, refined = (predict(code, LADDER, model=model).fer for model in ("paper", "refined"))
-    print("| ε | runs | FER | `paper` | `refined` | one wave over 20 positions |")
-    print("|---" * 6 + "|")
+    print("| ε | runs | FER | `paper` | `refined` |")
+    print("|---" * 5 + "|")
     for j, eps in enumerate(LADDER):
-        cells = (eps, both.runs[j], with_interval(both, "fer", j), f"{paper[j]:.1e}")
-        cells += (f"{refined[j]:.1e}", with_interval(one, "fer", j))
-        print(f"| {' | '.join(map(str, cells))} |")
+        cells = (eps, rare.runs[j], with_interval(rare, "fer", j), f"{paper[j]:.1e}")
+        print(f"| {' | '.join(map(str, cells))} | {refined[j]:.1e} |")
 
 
 def main():
+    parts = {part.__name__: part for part in (speed, agreement, ladder)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("table", choices=("agreement", "ladder"))
+    parser.add_argument("part", choices=parts)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--resume", help="keep finished batches in this file")
     given = parser.parse_args()
-    how = {"seed": 1, "workers": given.workers, "resume": given.resume}
-    (agreement if given.table == "agreement" else ladder)(how)
+    return parts[given.part]({"seed": 1, "workers": given.workers, "resume": given.resume})
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -89,7 +89,7 @@ def test_moves_decoded_in_part_keep_a_failing_frame_of_the_same_code(case):
     layout, bench = sampler.layout, new_bench(sampler.layout)
     stream, rung = (
         np.array([sampler.rng.integers(2**62), 0], np.uint64),
-        Rung(eps, 0.97 * eps, (0.2, 0.1)),
+        Rung(eps, 0.97 * eps, (0.03, 0.1)),
     )
     for frame in sampler.fresh(eps, 4, 2).frames:
         survivor = new_frame(layout, frame)
@@ -112,7 +112,7 @@ def edge_list(graph):
 def test_every_state_survives_a_step_that_reveals_nothing(case):
     *_, eps, sampler = case
     before = sampler.fresh(eps, 4, 4)
-    after = sampler.descend(before, Rung(eps, eps * (1 - 1e-14), (0.2, 0.1)), chains=2, rounds=2)
+    after = sampler.descend(before, Rung(eps, eps * (1 - 1e-14), (0.03, 0.1)), chains=2, rounds=2)
     assert after.fer == pytest.approx(before.fer, rel=1e-12, abs=0)
 
 
@@ -139,7 +139,7 @@ def test_moves_leave_the_law_of_failing_frames_as_it_is(code, decoder, eps):
     changes = []
     for frame in sampler.fresh(eps, 8000, 800).frames:
         before = look(frame)
-        walk(layout, frame, bench, Rung(eps, 0.9 * eps, (0.3, 0.2)), plan, 4, frame, stream)
+        walk(layout, frame, bench, Rung(eps, 0.9 * eps, (0.06, 0.2)), plan, 4, frame, stream)
         changes.append(np.subtract(look(frame), before, dtype=float))
 
     assert len(changes) > 400
