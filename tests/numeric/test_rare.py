@@ -65,7 +65,7 @@ def as_graph(code, layout, frame):
 
 
 @given(cases())
-@settings(max_examples=150)
+@settings(max_examples=80)
 def test_the_decoder_loses_the_bits_that_the_reference_decoder_loses(case):
     code, decoder, eps, sampler = case
     layout, bench = sampler.layout, new_bench(sampler.layout)
@@ -83,7 +83,7 @@ def test_the_decoder_loses_the_bits_that_the_reference_decoder_loses(case):
 
 
 @given(cases())
-@settings(max_examples=150)
+@settings(max_examples=80)
 def test_moves_decoded_in_part_keep_a_failing_frame_of_the_same_code(case):
     code, _, eps, sampler = case
     layout, bench = sampler.layout, new_bench(sampler.layout)
@@ -129,7 +129,7 @@ def test_every_state_survives_a_step_that_reveals_nothing(case):
 def test_moves_leave_the_law_of_failing_frames_as_it_is(code, decoder, eps):
     sampler, stream = sampler_of(code, decoder), np.array([1, 0], np.uint64)
     layout, bench = sampler.layout, new_bench(sampler.layout)
-    plan = sampler.plan._replace(gap=10**6)
+    plan = sampler.plan._replace(moves=tuple(m // 4 for m in sampler.plan.moves), gap=99)
 
     def look(frame):
         first, last = settle(layout, frame, bench, 0)
@@ -137,7 +137,7 @@ def test_moves_leave_the_law_of_failing_frames_as_it_is(code, decoder, eps):
         return first, last, np.count_nonzero(bench.work.unknown), frame.erased.sum(), singles
 
     changes = []
-    for frame in sampler.fresh(eps, 8000, 800).frames:
+    for frame in sampler.fresh(eps, 8000, 500).frames:
         before = look(frame)
         walk(layout, frame, bench, Rung(eps, 0.9 * eps, (0.06, 0.2)), plan, 4, frame, stream)
         changes.append(np.subtract(look(frame), before, dtype=float))

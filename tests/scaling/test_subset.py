@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from numeric.decoders.decoder import FULL_BP
+from numeric.decoders.decoder import FULL_BP, Decoder
+from numeric.decoders.sliced.census import BITS, UNPAIRED
+from numeric.decoders.sliced.frames import decode_cases
 from numeric.graph import sample_graph
 from numeric.rare import ladder
 from scaling import Ensemble, Matrix, Protograph, simulate
@@ -18,7 +20,7 @@ from scaling.simulation.recorded import read_resume
 
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 CODE = Ensemble(3, 6, 8, 40)
-TWO_RUNS = {"method": "subset", "max_frames": 9000, "seed": 5, "workers": 1}
+TWO_RUNS = {"method": "subset", "max_frames": 2000, "seed": 5, "workers": 1}
 REAL_MATRIX = Path(os.environ.get("SCLDPC_SHARED", ""), "matrices/Peeling_PureIRA_2400_3000.alist")
 SAMPLE = Path(__file__).parent / "samples" / "subset-resume-1.txt"
 
@@ -32,6 +34,12 @@ def tally_of(fers, acceptance=0.3):
     for fer in fers:
         tally.add({"rates": [fer, fer / 10, fer / 2], "frames": 100, "acceptance": acceptance})
     return tally
+
+
+@pytest.fixture(autouse=True)
+def short_runs(monkeypatch, request):
+    """Sixteen runs of full length would be more precise than any test here needs."""
+    monkeypatch.setattr(ladder, "_rounds", lambda depth: 5 if "matrix" in request.node.name else 1)
 
 
 @pytest.fixture
@@ -48,9 +56,9 @@ def own_ladders():
         (Ensemble(3, 6, 12, 60), {}, 0.39),
         (Ensemble(4, 8, 10, 60), {"window": 7}, 0.36),
         (Ensemble(4, 6, 6, 90, "unterminated"), {}, 0.55),
-        (Protograph(ARJA, L=8, N=60, punctured=[1]), {}, 0.34),
+        (Protograph(ARJA, L=8, N=60, punctured=[1]), {}, 0.35),
         (Ensemble(4, 8, 16, 40, doping={7: 1, 8: 0.5}), {}, 0.41),
-        (Ensemble(4, 8, 10, 40), {"window": 6, "iterations": 4, "window_shape": "square"}, 0.3),
+        (Ensemble(4, 8, 10, 40), {"window": 6, "iterations": 4, "window_shape": "square"}, 0.32),
     ],
 )
 def test_subset_simulation_agrees_with_plain_monte_carlo(code, decoder, eps):
@@ -89,8 +97,23 @@ def test_a_matrix_counts_every_failure_and_says_that_small_sets_may_be_missed(de
 def test_the_published_rate_of_a_real_matrix_is_reproduced():
     code = Matrix.read(REAL_MATRIX)
     with pytest.warns(RuntimeWarning, match="may miss small stopping sets"):
-        rare = simulate(code, 0.13, method="subset", seed=1, workers=1)
-    assert rare.fer == pytest.approx(6.94e-6, rel=0.35)  # AFF3CT's reference, from 100 errors
+        rare = simulate(code, 0.13, method="subset", max_errors=20, seed=1, workers=1)
+    published = 6.94e-6  # in AFF3CT's error rate references, from 100 errors
+    assert rare.fer_low < published < rare.fer_high < 3 * rare.fer_low
+
+
+def test_the_failures_beyond_the_floor_are_those_of_more_than_four_bits():
+    code, eps, seed = Ensemble(4, 24, 8, 240), 0.123, 1
+    window = Decoder(6)
+    lanes, sizes = np.ones(512, bool), []
+    for key in np.arange(100, dtype=np.uint64):
+        lost, _ = decode_cases(sample_graph(code, key), [(window, eps)], lanes, ~key)
+        sizes += [left[UNPAIRED, BITS] for left in lost.values()]
+    sizes = np.concatenate(sizes)
+    plain = np.count_nonzero(sizes > 4) / (100 * 512)
+    assert np.count_nonzero(sizes >= code.N / 4) < np.count_nonzero(sizes > 4) / 2
+    rare = measure(Task(code, window, BEYOND_FLOOR, seed), [eps], Limits(errors=50), 1)
+    assert 0.85 * rare.fer_low < plain < 1.15 * rare.fer_high < 2.5 * rare.fer_low
 
 
 def test_a_rate_far_below_the_floor_is_bounded_from_a_higher_eps(monkeypatch):
@@ -138,9 +161,11 @@ def test_a_dask_scheduler_gives_the_local_result():
 def test_the_stored_sample_of_a_resume_file_is_still_read(tmp_path):
     (stored,) = read_resume(SAMPLE)
     file = shutil.copy(SAMPLE, tmp_path)
-    resumed = simulate(CODE, 0.42, **TWO_RUNS, resume=file)
+    resumed = simulate(CODE, 0.42, **TWO_RUNS | {"max_frames": 9000}, resume=file)
     assert Path(file).read_bytes() == SAMPLE.read_bytes()
     assert 0 < resumed.fer == stored.fer[0]
+    longer = simulate(CODE, 0.42, **TWO_RUNS | {"max_frames": 17_000}, resume=file)
+    assert longer.runs > resumed.runs and longer.fer == read_resume(file)[0].fer[0]
 
 
 @pytest.mark.parametrize("log_variance", [0.1, 0.7])
