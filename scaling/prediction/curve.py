@@ -169,8 +169,9 @@ def _evaluate(request: Request) -> tuple[list[Any], NDArray[np.object_], Inputs]
     """The rates in the order of `RATES`, the flags, and the model's inputs."""
     code, inputs = request.code, request.model.inputs(request)
     past = np.atleast_1d(request.gap(inputs.parameters["threshold"]) <= 0)
-    above = past & (not inputs.everywhere)
-    no_wave = (request.eps <= span(code.coupling).uncoupled) & ~past & (not inputs.everywhere)
+    covered = np.asarray(inputs.everywhere)
+    above = past & ~covered
+    no_wave = (request.eps <= span(code.coupling).uncoupled) & ~past & ~covered
     unknown = (no_wave | inputs.undefined) & ~above
 
     waterfall, flags = _waterfall(request, inputs, ~(above | unknown))

@@ -69,17 +69,29 @@ def own_threshold(coupling: Coupling, L: int) -> float:
     return float(stored(f"threshold-v1-{cache_key(coupling)}-{L}", solve)["threshold"])
 
 
-@lru_cache(maxsize=256)
-def stretches(coupling: Coupling, L: int | None = None, progress: bool = False) -> Table:
+def prepare(coupling: Coupling, L: int | None, cut: bool, progress: bool) -> None:
+    """Solve what a chain needs, if it is short of length L, and say so."""
+    _walls(coupling, None, False, progress)
+    _walls(coupling, L, False, progress)
+    if cut:
+        _walls(coupling, None, True, progress)
+
+
+def stretches(coupling: Coupling, L: int | None = None) -> Table:
     """The `Stops` between two walls on a short chain, or with no L on a long one."""
-    key = f"stretches-v1-{cache_key(coupling)}-{L or 'long'}"
-    return stored(key, lambda: _traced(coupling, L, False, progress))
+    return _walls(coupling, L, False, False)
+
+
+def behind_a_cut(coupling: Coupling) -> Table:
+    """The `Stops` between a wall and the front of a window."""
+    return _walls(coupling, None, True, False)
 
 
 @lru_cache(maxsize=256)
-def behind_a_cut(coupling: Coupling, progress: bool = False) -> Table:
-    """The `Stops` between a wall and the front of a window."""
-    return stored(f"cut-v1-{cache_key(coupling)}", lambda: _traced(coupling, None, True, progress))
+def _walls(coupling: Coupling, L: int | None, cut: bool, progress: bool) -> Table:
+    name = cache_key(coupling)
+    key = f"front-v1-{name}" if cut else f"stretches-v1-{name}-{L or 'long'}"
+    return stored(key, lambda: _traced(coupling, L, cut, progress))
 
 
 @lru_cache(maxsize=256)
@@ -145,9 +157,14 @@ def _traced(coupling: Coupling, L: int | None, cut: bool, progress: bool) -> dic
     top = found.threshold if L is None else own_threshold(coupling, L)
     widest = _WIDEST * scale if L is None else max(L - 1.5, 0.7 * L * min(top, 0.9) / unit)
     first = min(1.5 * scale, widest / 3)
-    even = np.linspace(first, widest, max(round((widest - first) / scale / 0.7), 6))
-    sizes = unit * np.r_[np.geomspace(0.002, first, 12)[:-1], even]
-    eps = _eps_nodes(found.uncoupled, found.threshold, top)
+    # A protograph's walls are solved one at a time, and its floor counts the smallest.
+    fine = coupling.degrees is not None
+    spacing, small = (
+        (0.7, np.geomspace(0.002, first, 12)) if fine else (1.1, np.geomspace(0.02, first, 6))
+    )
+    even = np.linspace(first, widest, max(round((widest - first) / scale / spacing), 6))
+    sizes = unit * np.r_[small[:-1], even]
+    eps = _eps_nodes(found.uncoupled, found.threshold, top, fine)
     start = int(np.abs(eps - top).argmin())
     width = 8 * scale if L is None else max(L - 3.5 * scale, 0.6 * L)
     solver = _solver(coupling, L or round(_LONG_CHAIN * scale), cut)
@@ -174,13 +191,16 @@ def _solver(coupling: Coupling, L: int, cut: bool) -> "Solver":
     return GeneralWalls(Walls(wall_equations(), chain), cut)
 
 
-def _eps_nodes(uncoupled: float, threshold: float, top: float) -> Array:
+def _eps_nodes(uncoupled: float, threshold: float, top: float, fine: bool) -> Array:
     """Close together between the two thresholds, and ever wider below them."""
-    step, nodes = min((threshold - uncoupled) / 5, 0.04 * threshold), [threshold]
-    while nodes[-1] > 0.1 * threshold:
+    step, nodes = (
+        min((threshold - uncoupled) / 5, 0.04 * threshold) * (1 if fine else 1.8),
+        [threshold],
+    )
+    while nodes[-1] > (0.1 if fine else 0.3) * threshold:
         nodes.append(nodes[-1] - min(step + max(uncoupled - nodes[-1], 0) / 2, 0.35 * nodes[-1]))
-    nodes = sorted([*nodes, threshold - step / 2, threshold - step / 5])
-    while nodes[-1] < min(1.12 * top, 0.97):
+    nodes = sorted([*nodes, *(threshold - step / x for x in ((2, 5) if fine else (3,)))])
+    while nodes[-1] < min((1.12 if fine else 1.04) * top, 0.97):
         nodes.append(min(nodes[-1] + step + (nodes[-1] - threshold) / 4, (1 + nodes[-1]) / 2))
     return np.array(nodes)
 

@@ -8,7 +8,6 @@ import math
 import re
 import statistics
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 
 from scaling import Ensemble, predict
@@ -27,7 +26,6 @@ GROUPS = {
     "rare": ("full BP or W ≥ 10, subset simulation", (1 / 1.5, 1.5), (0.5, 2)),
     "small-window": ("W below 10, Monte Carlo", (1 / 1.5, 1.5), (0.5, 2)),
 }
-DEPTHS = (0, -2, -3, -5, -7, -10, -13)
 
 
 def read(name):
@@ -103,53 +101,13 @@ def summary(by_model):
     rows = []
     for group, (title, _, _) in GROUPS.items():
         for model, all_pairs in by_model.items():
-            if pairs := [pair for pair in all_pairs.values() if pair.group == group]:
+            pairs = [pair for pair in all_pairs.values() if pair.group == group]
+            if pairs and model != "olmos-urbanke":
                 missed = [pair for pair in pairs if any(map(pair.misses, RATES))]
                 unflagged = sum(not pair.warnings for pair in missed)
                 spans = [span(pairs, rate) for rate in RATES]
                 rows.append([title, f"`{model}`", len(pairs), *spans, len(missed), unflagged])
     return table(["cases", "model", "points", "FER", "BER", "BLER", "misses", "unflagged"], rows)
-
-
-def by_depth(by_model):
-    rows = []
-    for top, bottom in pairwise(DEPTHS):
-        within = [
-            [
-                pair
-                for pair in pairs.values()
-                if pair.group != "small-window"
-                and bottom < math.log10(float(pair.counted["fer"])) <= top
-            ]
-            for pairs in by_model.values()
-        ]
-        depth = f"1e{bottom} to 1e{top}" if top else f"above 1e{bottom}"
-        rows.append([depth, len(within[0]), *(span(pairs, "fer") for pairs in within)])
-    return table(["simulated FER", "points", *(f"`{model}`" for model in by_model)], rows)
-
-
-def cell(pair):
-    if pair is None:
-        return "–"
-    ratios = [
-        f"**{number(pair.ratio(rate))}**" if pair.misses(rate) else number(pair.ratio(rate))
-        for rate in RATES
-    ]
-    return " ".join([" / ".join(ratios), *(f"`{word}`" for word in pair.warnings)])
-
-
-def points(by_model, group):
-    rows = []
-    for place, pair in next(iter(by_model.values())).items():
-        if pair.group == group:
-            row = pair.counted
-            code = f"({', '.join(place[:4])})" + (f", W = {row['W']}" if row["W"] else "")
-            code += ", unterminated" if row["termination"] == "unterminated" else ""
-            fer, low, high = (float(row["fer" + end]) for end in ("", "_low", "_high"))
-            simulated = f"{fer:.2e} ({low / fer - 1:+.0%}, {high / fer - 1:+.0%}) {row['flags']}"
-            cells = (cell(pairs.get(place)) for pairs in by_model.values())
-            rows.append([code, row["eps"], simulated.strip(), *cells])
-    return table(["code", "ε", "simulated FER", *(f"`{model}`" for model in by_model)], rows)
 
 
 def rewritten(page, counts, predicted):
@@ -159,9 +117,7 @@ def rewritten(page, counts, predicted):
         by_model[row["model"]][key(row)] = Pair(counted[key(row)], row)
     tables = {
         "summary": summary(by_model),
-        "depth": by_depth(by_model),
         "flags": table(["flag", "meaning"], [[f"`{k}`", v] for k, v in MEANINGS.items()]),
-        **{group: points(by_model, group) for group in GROUPS},
     }
     for name, text in tables.items():
         before, _, after = re.split(f"(<!-- {name} -->.*?<!-- end -->)", page, flags=re.S)

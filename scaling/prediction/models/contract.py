@@ -165,7 +165,7 @@ class WindowPhases:
 
 @dataclass(frozen=True)
 class Inputs:
-    """A model's answer. Unless it holds `everywhere`, it is not read at an ε that has no wave.
+    """A model's answer. At an ε that has no wave it is read only if `everywhere` holds there.
 
     `parameters` are reported under the names in `PARAMETERS`, and must include the threshold. A
     flag is a truth value, or one for each ε; `rate_flags` gives more of them from log10 FER. The
@@ -183,4 +183,4 @@ class Inputs:
     full_bp: Law | None = None
     small_losses: tuple[Any, Any, Any] | None = None
     shares_capped: bool = False
-    everywhere: bool = False
+    everywhere: Any = False

@@ -13,9 +13,9 @@ def inputs(request: Request) -> Inputs:
     _refuse_other_parameters(request)
     if request.code.coupling.degrees:
         return answer(request)
-    from scaling.prediction.models.refined import open_waves
+    from scaling.prediction.models.refined import protographs
 
-    return open_waves.inputs(request)
+    return protographs.inputs(request)
 
 
 def lacks(code: CoupledCode, decoder: Decoder) -> str | None:

@@ -14,12 +14,14 @@ class Fitted(NamedTuple):
     confined_places: float = 1.5
     self_starts: float = 0.025
     # A window.
+    near_lag: float = 0.16
     start_cost: float = 0.6
     last_slides: float = -0.55
-    early_rescue: float = 0.7
-    run_noise: float = 0.59
-    run_clump: float = 23.0
-    overlap: float = 1.6
+    early_rescue: float = 0.72
+    run_noise: float = 0.57
+    run_reach: float = 0.12
+    run_clump: float = 18.0
+    overlap: float = 1.9
     # Set by inspection of the same counts.
     twin_weight: float = 1.75
     rescued_lag: float = 2.0

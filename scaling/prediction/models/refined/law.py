@@ -35,11 +35,7 @@ def failures(
     coupling, L, N = code.coupling, code.L, code.block_length()
     endless = code.termination == "unterminated"
     own = L if families.is_short(coupling, L) and not endless else None
-    if progress:
-        for length in {None, own}:
-            families.stretches(coupling, length, progress)
-        if W is not None:
-            families.behind_a_cut(coupling, progress)
+    families.prepare(coupling, own, W is not None, progress)
     with np.errstate(all="ignore"):
         long = Stretches.of(coupling, None, N, eps, fitted)
         short = Stretches.of(coupling, own, N, eps, fitted) if own else None

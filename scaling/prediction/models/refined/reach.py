@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from numeric.codes.code import CoupledCode
 from scaling.prediction.models.contract import Request
 from scaling.prediction.models.paper import SMALLEST_WINDOW
 from scaling.prediction.models.refined.lengths import Run
@@ -26,6 +27,18 @@ _LONG_BLOCK = 2000
 _LEAST_BARRIER_LEFT = (0.73, 0.95)
 
 
+def least_clear_eps(code: CoupledCode, W: int | None) -> float:
+    """Below this ε, waves that start by themselves free too many of the stalled ones."""
+    lowest = span(code.coupling).uncoupled
+    if code.termination == "unterminated":
+        needed = _CLEAR_WITH_NO_END
+    else:
+        in_view = min(code.L, W or code.L)
+        needed = _CLEAR_AT_ONE_POSITION + _DEVIATIONS_PER_E_FOLD * math.log(in_view)
+    sent = code.block_length() * code.coupling.sent_share
+    return lowest + max(needed, 0) * math.sqrt(lowest * (1 - lowest) / sent)
+
+
 def flags(
     request: Request, left: Side, right: Side, run: Run, barrier_left: Array
 ) -> dict[str, Any]:
@@ -33,13 +46,7 @@ def flags(
     code, W, N = request.code, request.decoder.window, request.code.block_length()
     lowest, threshold = span(code.coupling).uncoupled, max(left.threshold, right.threshold)
     has_wave = (lowest < request.eps) & (request.eps < threshold)
-    if code.termination == "unterminated":
-        needed = _CLEAR_WITH_NO_END
-    else:
-        in_view = min(code.L, W or code.L)
-        needed = _CLEAR_AT_ONE_POSITION + _DEVIATIONS_PER_E_FOLD * math.log(in_view)
-    deviation = math.sqrt(lowest * (1 - lowest) / (N * code.coupling.sent_share))
-    weak = (request.eps - lowest < needed * deviation) | np.isnan(left.rate.u + right.rate.u)
+    weak = (request.eps < least_clear_eps(code, W)) | np.isnan(left.rate.u + right.rate.u)
     raised = {
         "short-chain": run.length < SHORTEST_RUN,
         "weak-wave": weak & has_wave,

@@ -94,7 +94,7 @@ def _soft(length: Array, most: Array) -> Array:
 def _lagging(code: CoupledCode, W: int, eps: Array, wave: OpenWave, fitted: Fitted) -> list[Array]:
     """log of how often a wall lags enough to lose a bit: in all, in one slide, and to lose N/4."""
     coupling, N = code.coupling, code.block_length()
-    nodes, tables, needed, crowding = _fatal_lags(coupling, W, N)
+    nodes, tables, needed, crowding = _fatal_lags(coupling, W, N, fitted.near_lag)
     last, late = code.L, np.zeros(nodes.size)
     if code.termination == "terminated":
         # The further ε is from ε*, the fewer closing checks it takes to start the other wave.
@@ -117,7 +117,7 @@ def _lagging(code: CoupledCode, W: int, eps: Array, wave: OpenWave, fitted: Fitt
 
 @lru_cache(maxsize=256)
 def _fatal_lags(
-    coupling: Coupling, W: int, N: int
+    coupling: Coupling, W: int, N: int, near_lag: float
 ) -> tuple[Array, list[tuple[Array, Array, Array]], Array, Array]:
     """The table's ε, and at each: the walls from each fatal lag on, and what `_slides` takes."""
     table, solved = families.behind_a_cut(coupling), min(W, families.widest_window(coupling))
@@ -136,8 +136,11 @@ def _fatal_lags(
     coarse = np.array([np.interp(after["size"], size, row) for row in lag[: len(after["lost"])]])
     so_far = np.moveaxis(np.maximum.accumulate(after["lost"], axis=-1), -1, 0)
     needed = np.array([_crossing(coarse, lost, 1 / N, len(lag)) for lost in so_far])
-    needed = np.maximum.accumulate(needed[::-1])[::-1]
-    large = _crossing(coarse, after["total"], LARGE, len(lag))
+    # Near ε* a wave restarts so slowly that a little more bad luck is enough to stop it again.
+    lowest, threshold, _ = span(coupling)
+    sooner = near_lag * np.clip((table["eps"] - lowest) / (threshold - lowest), 0, 1) ** 3
+    needed = np.maximum.accumulate(needed[::-1])[::-1] - sooner
+    large = _crossing(coarse, after["total"], LARGE, len(lag)) - sooner
     tables = []
     for lags in (
         needed[-1, :, None] + _LAGS,
@@ -216,7 +219,9 @@ def _runs(code: CoupledCode, W: int, eps: Array, last: int, fitted: Fitted) -> l
     bits = np.minimum(N * lost, N * LARGE) * (1 - large)
     middle = np.r_[fine[0], (fine[1:] + fine[:-1]) / 2]
     deviation = fitted.run_noise * np.sqrt(np.maximum(eps * (1 - eps), 1e-280) / N)
-    z = (middle - eps[:, None]) / deviation[:, None]
+    # Losing the wave takes fewer unlucky positions than losing a bit of its tail does.
+    wider = 1 + fitted.run_reach * large[:, -1]
+    z = (middle - eps[:, None]) / deviation[:, None] / wider
     # Luck that is sure to lose one position loses several, the more so the milder it is.
     clump = 1 + fitted.run_clump * some[:, -1] / (1 + np.maximum(z, 0) ** 2)
     reached = np.maximum(log_ndtr(-z) - ndtr(z) * np.log(clump), NEVER)

@@ -7,15 +7,15 @@ from functools import lru_cache
 import numpy as np
 
 from numeric.codes.coupling import Coupling
+from numeric.stalls.small_sets import LARGEST
 from scaling.prediction.models.refined import stops
 from scaling.prediction.models.refined.fitted import Fitted
 from scaling.prediction.models.refined.stops import LARGE, NEVER, Rates, log_sum
 from scaling.solving import families
 from scaling.solving.interpolation import Array
 
-FLOOR_BITS = 4
-"""Stopping sets up to this size are counted exactly, by the floor."""
-
+# The ensemble's floor counts stopping sets up to this size.
+_FLOOR_BITS = 4
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(20)
 _DECAYS_COUNTED = 25.0
 # How far ahead a lucky place may lie and still free a stalled wave, as in simulation.
@@ -80,7 +80,8 @@ class Stretches:
             margin=(span[:, -1] - width) / 2,
             tail=np.maximum(blocks[:, -1] - width, 0) / 2,
         )
-        counted = np.clip((size - (FLOOR_BITS + 0.5) / N) / cell + 0.5, 0, 1) * cell
+        floor_bits = _FLOOR_BITS if coupling.degrees else LARGEST
+        counted = np.clip((size - (floor_bits + 0.5) / N) / cell + 0.5, 0, 1) * cell
         counted[-1] /= 2
         log_rate = np.maximum(per_size + np.log(counted), NEVER)
         return cls(size, log_rate, span, stiffness, size * sent, np.maximum(blocks, 1), wave)
