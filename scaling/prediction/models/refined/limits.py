@@ -37,5 +37,5 @@ def flags(request: Request, found: Failures) -> dict[str, Any]:
         tight |= (spare == 2) & (way_up > _WALLS_FROM) & (code.block_length() > _LONG_BLOCK)
         raised["small-window"] = (spare < 1) | tight & (way_up < 1)
         if code.termination == "terminated" and code.L - W <= 1:
-            raised["short-chain"] |= code.L < _SHORTEST_UNSLID * (code.memory + 1)
+            raised["short-chain"] |= _SHORTEST_UNSLID * (code.memory + 1) > code.L
     return raised
