@@ -93,6 +93,8 @@ def table(rows):
     lines = [["points", "count", "flagged", "NaN", "ratio", "×1.35", "×1.5", "×3", "`paper` ×1.5"]]
     lines.append(["---"] * len(lines[0]))
     for title, own in groups(rows).items():
+        if not own:
+            continue
         ratios, flagged = column(own, "fer_ratio"), sum(bool(doubts(r["flags"])) for r in own)
         spread = f"{np.nanmin(ratios):.2f} to {np.nanmax(ratios):.2f}"
         close = [within(ratios, factor) for factor in (1.35, 1.5, 3)]
