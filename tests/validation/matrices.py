@@ -3,8 +3,8 @@
     python tests/validation/matrices.py waterfalls|floors|low-floor
     python tests/validation/matrices.py published FOLDER
 
-Each part takes a few minutes on one core, and writes its rows to matrices-PART.csv. FOLDER holds
-the two public matrices of `PUBLISHED`.
+Each part takes a few minutes on one core, and adds the rows that matrices-PART.csv lacks. FOLDER
+holds the two public matrices of `PUBLISHED`.
 """
 
 import csv
@@ -34,6 +34,7 @@ from scaling import (
 
 HERE = Path(__file__).parent
 RUN = {"seed": 1, "workers": 1}
+RATES = (1e-1, 1e-2, 1e-3)
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 
 BUILT = [
@@ -53,8 +54,8 @@ BUILT = [
 PUBLISHED = [
     ("Peeling_PureIRA_2400_3000.alist", 0.15, None, "monte-carlo", 100, 1570),
     ("Peeling_PureIRA_2400_3000.alist", 0.14, None, "monte-carlo", 100, 65002),
-    ("Peeling_PureIRA_2400_3000.alist", 0.13, None, "subset", 100, 14418723),
     ("rows_3_6_1200.txt", 0.35, 10, "monte-carlo", 100, 1198),
+    ("Peeling_PureIRA_2400_3000.alist", 0.13, None, "subset", 100, 14418723),
 ]
 
 
@@ -91,9 +92,12 @@ def name_of(code):
     return " ".join(f"{name}={value}" for name, value in code.description().items())
 
 
-def waterfalls():
+def waterfalls(done):
     """Written files, read back and simulated where the refined law gives 1e-1, 1e-2 and 1e-3."""
     for code, girth, window, suffix in BUILT:
+        rates = RATES[sum(row["code"] == name_of(code) for row in done) :]
+        if not rates:
+            continue
         with tempfile.TemporaryDirectory() as folder:
             start = time.process_time()
             built = construct(code, f"{folder}/code{suffix}", girth=girth, seed=1)
@@ -107,7 +111,7 @@ def waterfalls():
         }
         facts |= {"smallest_set": built.smallest_stopping_set, "exhaustive_to": built.exhaustive_to}
         facts["set_up_to_4"] = stopping_sets_up_to(back.H, 4)
-        for rate in (1e-1, 1e-2, 1e-3):
+        for rate in rates:
             law = predict(code, target=f"fer={rate}", window=window, model="refined")
             eps = float(law.eps)
             run = simulate(back, eps, window=window, max_errors=200, **RUN)
@@ -115,26 +119,28 @@ def waterfalls():
             yield facts | {"eps": eps, "law": rate, **counts, "ratio": run.fer / rate}
 
 
-def floors():
-    """Codes drawn at random, raw or with girth 6, at the ε where `inspect` gives 1e-5."""
+def floors(done):
+    """Codes drawn at random, half with their smallest sets removed, where `inspect` gives 1e-4."""
     rng = np.random.default_rng(1)
     for seed in range(16):
         dv, dc = [(3, 6), (3, 9), (3, 12), (4, 8), (4, 12)][rng.integers(5)]
         N = dc * int(rng.integers(6, 16 if dv == 3 else 8))
         ensemble = Ensemble(dv, dc, int(rng.integers(8, 25)), N)
         code = Matrix(parity_check_matrix(ensemble, seed=seed), N)
+        size = int(rng.integers(4, 7))
+        if seed < len(done):
+            continue
         if seed % 2:
-            code = _without_a_bit_of_each_set_below(code, int(rng.integers(4, 7)))
+            code = _without_a_bit_of_each_set_below(code, size)
         grid = np.arange(0.005, 0.5, 0.005)
         found = inspect(code, grid)
-        k = int(np.argmin(abs(np.log((found.floor_fer + 1e-300) / 1e-5))))
-        run = simulate(code, grid[k], max_errors=100, max_frames=2 * 10**7, **RUN)
+        k = int(np.argmin(abs(np.log((found.floor_fer + 1e-300) / 1e-4))))
+        run = simulate(code, grid[k], max_errors=100, max_frames=2 * 10**6, **RUN)
         yield {
             "code": name_of(ensemble),
             "seed": seed,
             "smallest_set": found.smallest_stopping_set,
             "exhaustive_to": found.exhaustive_to,
-            "settled": inspect(code, grid[k]).floor_settled,
             "eps": round(grid[k], 3),
             "floor_fer": found.floor_fer[k],
             "frames": run.frames,
@@ -152,21 +158,23 @@ def _without_a_bit_of_each_set_below(code, size):
     return Matrix(np.vstack([H, np.unique(pins, axis=0)]), code.N)
 
 
-def low_floor():
+def low_floor(done):
     """A small code of degree 3 against its ensemble's raw floor."""
     code, eps = Ensemble(3, 6, 20, 200), 0.33
+    if done:
+        return
     with tempfile.TemporaryDirectory() as folder:
         back = Matrix.read(construct(code, f"{folder}/code.alist", seed=1).code.file, code.N)
-    run = simulate(back, eps, max_errors=None, max_frames=2 * 10**6, **RUN)
+    run = simulate(back, eps, max_errors=None, max_frames=10**6, **RUN)
     floor = predict(code, eps).raw_floor_fer
     counts = {"frames": run.frames, "errors": run.frame_errors, "fer_high": run.fer_high}
     yield {"code": name_of(code), "eps": eps, "raw_floor_fer": floor, **counts}
 
 
-def published(folder):
+def published(done, folder):
     """Our rates beside published counts, and our decoder beside the `ldpc` package's."""
     outside = runpy.run_path(str(HERE.parent / "benchmarks" / "matrices.py"))["outside_decoder"]
-    for file, eps, iterations, method, errors, frames in PUBLISHED:
+    for file, eps, iterations, method, errors, frames in PUBLISHED[len(done) :]:
         code, start = Matrix.read(Path(folder) / file), time.process_time()
         limit = {"max_errors": 2000} if method == "monte-carlo" else {}
         run = simulate(code, eps, iterations=iterations, method=method, **limit, **RUN)
@@ -203,9 +211,11 @@ def main(part, *arguments):
         "low-floor": low_floor,
         "published": published,
     }
-    with (HERE / f"matrices-{part}.csv").open("w", newline="") as file:
+    with (HERE / f"matrices-{part}.csv").open("a+", newline="") as file:
+        file.seek(0)
+        done = list(csv.DictReader(file))
         writer = csv.writer(file, lineterminator="\n")
-        for k, row in enumerate(parts[part](*arguments)):
+        for k, row in enumerate(parts[part](done, *arguments), len(done)):
             cells = [
                 f"{value:.6g}" if isinstance(value, float) else value for value in row.values()
             ]
