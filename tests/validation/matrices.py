@@ -120,7 +120,11 @@ def waterfalls(done):
 
 
 def floors(done):
-    """Codes drawn at random, half with their smallest sets removed, where `inspect` gives 1e-4."""
+    """Codes drawn at random, half of them with their smallest sets removed.
+
+    ε is where `inspect` gives 3e-4, but no less than 0.4 of the capacity's and no more than 0.7.
+    A floor below 3e-5 there is beyond Monte Carlo, and is not simulated.
+    """
     rng = np.random.default_rng(1)
     for seed in range(16):
         dv, dc = [(3, 6), (3, 9), (3, 12), (4, 8), (4, 12)][rng.integers(5)]
@@ -132,22 +136,17 @@ def floors(done):
             continue
         if seed % 2:
             code = _without_a_bit_of_each_set_below(code, size)
-        grid = np.arange(0.005, 0.5, 0.005)
+        grid = np.linspace(0.4, 0.7, 16) * dv / dc
         found = inspect(code, grid)
-        k = int(np.argmin(abs(np.log((found.floor_fer + 1e-300) / 1e-4))))
-        run = simulate(code, grid[k], max_errors=100, max_frames=2 * 10**6, **RUN)
-        yield {
-            "code": name_of(ensemble),
-            "seed": seed,
-            "smallest_set": found.smallest_stopping_set,
-            "exhaustive_to": found.exhaustive_to,
-            "eps": round(grid[k], 3),
-            "floor_fer": found.floor_fer[k],
-            "frames": run.frames,
-            "errors": run.frame_errors,
-            "waterfall_errors": run.waterfall_frame_errors,
-            "ratio": found.floor_fer[k] / run.fer if run.fer else None,
-        }
+        k = int(np.argmin(abs(np.log((found.floor_fer + 1e-300) / 3e-4))))
+        row = {"code": name_of(ensemble), "seed": seed, "eps": grid[k]}
+        row |= {"smallest_set": found.smallest_stopping_set, "exhaustive_to": found.exhaustive_to}
+        row |= {"floor_fer": found.floor_fer[k], "frames": 0, "errors": 0, "ratio": None}
+        if found.floor_fer[k] >= 3e-5:
+            run = simulate(code, grid[k], max_errors=100, **RUN)
+            row |= {"frames": run.frames, "errors": run.frame_errors}
+            row["ratio"] = found.floor_fer[k] / run.fer
+        yield row
 
 
 def _without_a_bit_of_each_set_below(code, size):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from numeric.codes.formats import alist, qc, scipy_formats, tables
+from numeric.codes.formats import alist, matlab, qc, scipy_formats, tables
 from numeric.codes.formats.entries import MAX_FILE_BYTES, Stored, checked_matrix
 from numeric.codes.formats.lines import as_utf8, number_lines
 
@@ -18,7 +18,7 @@ _WRITERS = {
     ".alist": alist.write,
     ".mtx": scipy_formats.write_market,
     ".npz": scipy_formats.write_npz,
-    ".mat": scipy_formats.write_mat,
+    ".mat": matlab.write,
     ".csv": tables.write_dense,
     ".txt": tables.write_rows,
 }
@@ -65,7 +65,7 @@ def _parse(data: bytes, suffix: str) -> Stored:
     if data.startswith(np.lib.format.MAGIC_PREFIX):
         return Stored(scipy_formats.read_npy(data))
     if data.startswith((b"MATLAB ", b"\x89HDF")) or (suffix == ".mat" and b"\0" in data[:4]):
-        return Stored(scipy_formats.read_mat(data))
+        return Stored(matlab.read(data))
     text = as_utf8(data)
     if b"%%matrixmarket" in text[:1000].lower():
         return Stored(scipy_formats.read_market(text))

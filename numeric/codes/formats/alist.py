@@ -64,7 +64,7 @@ def _check_lines(lines: Lines, body: int, degrees: NDArray[np.int32]) -> None:
     if len(starts) == len(degrees):
         counts = np.add.reduceat(lines.values != 0, starts, dtype=np.int64)
         k = int(np.argmax(counts != degrees))
-        cut = "; the file is cut short" * (k == len(degrees) - 1 and counts[k] < degrees[k])
+        cut = "; the file is cut short" * bool(k == len(degrees) - 1 and counts[k] < degrees[k])
         raise lines.refusal(starts[k], f"must list {degrees[k]} indices, got {counts[k]}{cut}")
 
 

@@ -1,9 +1,8 @@
-"""The formats that SciPy has: Matrix Market, .npz and .mat. Sizes are checked before loading."""
+"""Matrix Market and .npz, through SciPy. Sizes are checked before loading."""
 
 import contextlib
 import io
 import math
-import re
 import zipfile
 from collections.abc import Iterator
 from typing import IO, Any, BinaryIO
@@ -16,11 +15,10 @@ from scipy.sparse import csr_array
 from numeric.codes.formats.entries import MAX_DENSE_ENTRIES, check_dense_size, check_size
 
 _MOST_ARRAYS = 100
-_NUMBERS = re.compile(r"double|single|u?int\d+|logical|sparse")
 
 
 @contextlib.contextmanager
-def _parsing(kind: str) -> Iterator[None]:
+def parsing(kind: str) -> Iterator[None]:
     """A damaged file makes these parsers raise errors of almost any class."""
     try:
         yield
@@ -32,14 +30,14 @@ def _parsing(kind: str) -> Iterator[None]:
 def read_market(text: bytes) -> Any:
     text = text[text[:1000].lower().index(b"%%matrixmarket") :]
     text = b"%%MatrixMarket" + text[len(b"%%MatrixMarket") :].rstrip(b" \t\n\x1a") + b"\n"
-    with _parsing("Matrix Market"):
+    with parsing("Matrix Market"):
         checks, bits, entries, layout, _, _ = scipy.io.mminfo(io.BytesIO(text))
     check_size(checks, bits, entries if layout == "coordinate" else 0)
     if layout == "array":
         check_dense_size(checks, bits)
     elif 4 * entries > len(text):
         raise ValueError(f"is cut short: its header claims {entries} entries")
-    with _parsing("Matrix Market"):
+    with parsing("Matrix Market"):
         return scipy.io.mmread(io.BytesIO(text))
 
 
@@ -51,34 +49,34 @@ def write_market(file: BinaryIO, H: csr_array) -> None:
 
 def read_npy(data: bytes) -> Any:
     _check_array(io.BytesIO(data), len(data))
-    with _parsing(".npy"):
+    with parsing(".npy"):
         return np.load(io.BytesIO(data), allow_pickle=False)
 
 
 def read_npz(data: bytes) -> Any:
-    with _parsing(".npz"):
+    with parsing(".npz"):
         archive = zipfile.ZipFile(io.BytesIO(data))
     members = archive.infolist()
     if len(members) > _MOST_ARRAYS or not all(m.filename.endswith(".npy") for m in members):
         raise ValueError("is a spreadsheet or an archive, not an .npz file; save the table as CSV")
     for member in members:
-        with _parsing(".npz"):
+        with parsing(".npz"):
             start = archive.open(member).read(2**16)
         _check_array(io.BytesIO(start), member.file_size)
     arrays = np.load(io.BytesIO(data), allow_pickle=False)
     if {"format", "shape"} <= set(arrays):
-        with _parsing(".npz"):
+        with parsing(".npz"):
             checks, bits = arrays["shape"].tolist()
         check_size(checks, bits)
-        with _parsing(".npz"):
+        with parsing(".npz"):
             return scipy.sparse.load_npz(io.BytesIO(data))
-    name = _chosen(list(arrays))
-    with _parsing(".npz"):
+    name = chosen_name(list(arrays))
+    with parsing(".npz"):
         return arrays[name]
 
 
 def _check_array(stream: IO[bytes], size: int) -> None:
-    with _parsing("NumPy"):
+    with parsing("NumPy"):
         layout = np.lib.format
         old = layout.read_magic(stream) == (1, 0)
         header = layout.read_array_header_1_0 if old else layout.read_array_header_2_0
@@ -96,33 +94,8 @@ def write_npz(file: BinaryIO, H: csr_array) -> None:
     scipy.sparse.save_npz(file, H)
 
 
-def read_mat(data: bytes) -> Any:
-    if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        raise ValueError("is in MATLAB's HDF5 format 7.3; save it with save(file, 'H', '-v7')")
-    with _parsing(".mat"):
-        variables = scipy.io.whosmat(io.BytesIO(data))
-    found = {
-        name: (shape, kind)
-        for name, shape, kind in variables
-        if len(shape) == 2 and _NUMBERS.fullmatch(kind)
-    }
-    wide = [name for name, (shape, _) in found.items() if min(shape) > 1 or name == "H"]
-    name = _chosen(wide or list(found))
-    shape, kind = found[name]
-    # A sparse matrix of truth values is listed as "logical" too.
-    (check_size if kind in ("sparse", "logical") else check_dense_size)(*shape)
-    with _parsing(".mat"):
-        return scipy.io.loadmat(io.BytesIO(data), variable_names=[name])[name]
-
-
-def write_mat(file: BinaryIO, H: csr_array) -> None:
-    content = io.BytesIO()
-    scipy.io.savemat(content, {"H": H.astype(float).tocsc()}, do_compression=True)
-    # SciPy's header has the time of day, which would make two equal matrices differ.
-    file.write(b"MATLAB 5.0 MAT-file, written by scldpc".ljust(116) + content.getvalue()[116:])
-
-
-def _chosen(names: list[str]) -> str:
+def chosen_name(names: list[str]) -> str:
+    """The only matrix in a file, or the one named H."""
     if "H" in names or len(names) == 1:
         return "H" if "H" in names else names[0]
     raise ValueError(
