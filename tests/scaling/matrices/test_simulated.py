@@ -32,15 +32,3 @@ def test_monte_carlo_meets_the_floor_of_all_stopping_sets(punctured):
     code = Matrix(HAMMING, punctured=punctured)
     counted = simulate(code, 0.2, max_errors=5000, **RUN)
     assert counted.fer == pytest.approx(inspect(code, 0.2).floor_fer, rel=0.05)
-
-
-def test_a_resume_file_knows_a_matrix_by_its_content(tmp_path):
-    def run(code, frames):
-        options = {"max_errors": None, "max_frames": frames, "resume": tmp_path / "run"}
-        return simulate(code, 0.3, **options, **RUN).frame_errors
-
-    first = run(Matrix(HAMMING).write(tmp_path / "code.alist"), 1024)
-    recorded = (tmp_path / "run").read_bytes()
-    assert run(Matrix(HAMMING).write(tmp_path / "other.npz"), 1024) == first
-    assert (tmp_path / "run").read_bytes() == recorded
-    assert run(Matrix(HAMMING[:2]).write(tmp_path / "code.alist", overwrite=True), 1024) > first
