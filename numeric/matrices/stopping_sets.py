@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,8 +48,12 @@ class Search:
 
     def __init__(self, H: csr_array, Z: int = 1) -> None:
         by_bit = H.T.tocsr()
-        parts = by_bit.indptr, by_bit.indices, H.indptr, H.indices
-        self._graph: Any = [part.astype(np.int32) for part in parts]
+        self._graph: tuple[Indices, Indices, Indices, Indices] = (
+            by_bit.indptr.astype(np.int32),
+            by_bit.indices.astype(np.int32),
+            H.indptr.astype(np.int32),
+            H.indices.astype(np.int32),
+        )
         self._scratch = np.zeros((3, max(H.shape) + 1), np.int32)
         self._roots = np.arange(0, H.shape[1], Z, dtype=np.int32)
         self.usual_degree = int(np.median(np.diff(by_bit.indptr)))
@@ -66,8 +69,10 @@ class Search:
         found, count, end = np.empty((MAX_SETS, size), np.int32), 0, self.work + budget
         roots = self._roots if through is None else through.astype(np.int32)
         for part in np.array_split(roots, _PASSES_BETWEEN_INTERRUPTS):
-            limits: Any = through is None, most_open, end - self.work
-            new, work, enough = grow_sets(*self._graph, part, *limits, found[count:], self._scratch)
+            ordered, left = through is None, end - self.work
+            new, work, enough = grow_sets(
+                *self._graph, part, ordered, most_open, left, found[count:], self._scratch
+            )
             count, self.work = count + new, self.work + work
             if not enough:
                 break

@@ -123,7 +123,7 @@ def floors(done):
     """Codes drawn at random, half of them with their smallest sets removed.
 
     ε is where `inspect` gives 3e-4, but no less than 0.4 of the capacity's and no more than 0.7.
-    A floor below 3e-5 there is beyond Monte Carlo, and is not simulated.
+    A floor below 1e-5 there is beyond Monte Carlo, and is not simulated.
     """
     rng = np.random.default_rng(1)
     for seed in range(16):
@@ -142,7 +142,7 @@ def floors(done):
         row = {"code": name_of(ensemble), "seed": seed, "eps": grid[k]}
         row |= {"smallest_set": found.smallest_stopping_set, "exhaustive_to": found.exhaustive_to}
         row |= {"floor_fer": found.floor_fer[k], "frames": 0, "errors": 0, "ratio": None}
-        if found.floor_fer[k] >= 3e-5:
+        if found.floor_fer[k] >= 1e-5:
             run = simulate(code, grid[k], max_errors=100, **RUN)
             row |= {"frames": run.frames, "errors": run.frame_errors}
             row["ratio"] = found.floor_fer[k] / run.fer
