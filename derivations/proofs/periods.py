@@ -57,7 +57,7 @@ def endless_stream() -> Iterator[Identity]:
     share = doped.lost_share.at(stuck, psi, period, reach, span)
     yield Identity(
         "stream under a window",
-        "doping",
+        "",
         "geometric series over the pieces",
         (_in_lowest_terms(_rational(share) - _over_pieces(False)),),
         (("Q", stuck), (r"\mathrm{BLER}", doped.lost_share.expr)),
@@ -65,7 +65,7 @@ def endless_stream() -> Iterator[Identity]:
     share = doped.lost_share_full_bp.at(stuck, period, span)
     yield Identity(
         "stream under full BP",
-        "doping",
+        "",
         "geometric series over the pieces",
         (_in_lowest_terms(_rational(share) - _over_pieces(True)),),
         ((r"\mathrm{BLER}", doped.lost_share_full_bp.expr),),
@@ -87,7 +87,7 @@ def finite_chain() -> Iterator[Identity]:
     )
     yield Identity(
         "finite doped chain: points without a wave",
-        "doping",
+        "",
         "the first point, and the step from one to the next",
         tuple(map(_in_lowest_terms, claims)),
         ((r"\bar Q", doped.mean_no_wave.expr),),
@@ -96,7 +96,7 @@ def finite_chain() -> Iterator[Identity]:
     survival = 1 - elementary(doped.any_period.expr)
     yield Identity(
         "finite doped chain: FER",
-        "doping",
+        "",
         "a stall that no point rescues; slope and start of the product over the periods",
         (
             doped.period_fails.expr - _stall(period) + rescued,
