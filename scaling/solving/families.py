@@ -29,6 +29,8 @@ _WIDEST_WINDOW = 10
 _SLIDES_AFTER_A_STALL = 5
 _POSITIONS_IN_A_RUN = 14
 
+_TABLES: dict[str, Table] = {}
+
 
 def wall_scale(coupling: Coupling) -> float:
     """Walls widen with the memory, and every length here with them."""
@@ -87,11 +89,12 @@ def behind_a_cut(coupling: Coupling) -> Table:
     return _walls(coupling, None, True, False)
 
 
-@lru_cache(maxsize=256)
 def _walls(coupling: Coupling, L: int | None, cut: bool, progress: bool) -> Table:
     name = cache_key(coupling)
     key = f"front-v1-{name}" if cut else f"stretches-v1-{name}-{L or 'long'}"
-    return stored(key, lambda: _traced(coupling, L, cut, progress))
+    if key not in _TABLES:
+        _TABLES[key] = stored(key, lambda: _traced(coupling, L, cut, progress))
+    return _TABLES[key]
 
 
 @lru_cache(maxsize=256)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from numeric.errors import ConvergenceError
 from numeric.evolution.thresholds import eps_at, long_chain_threshold, wave_speed
-from scaling.console.progress import Report
+from scaling.console.progress import Report, progress_bar
 from scaling.solving.cache import Table, stored
 from scaling.solving.interpolation import carried_on, refine, smooth_nodes
 
@@ -34,9 +34,9 @@ _MARGIN_TOLERANCE = 0.04
 
 
 @cache
-def mean_table(dv: int, dc: int) -> Table:
+def mean_table(dv: int, dc: int, progress: bool = False) -> Table:
     """γ, and the margins: how many positions a wave crosses before α and after β."""
-    return _table("mean-v1", _solve_mean, dv, dc)
+    return _table("mean-v1", _solve_mean, dv, dc, progress)
 
 
 @cache
@@ -69,7 +69,13 @@ def _table(
         ) from error
 
 
-def _solve_mean(dv: int, dc: int) -> dict[str, ArrayLike]:
+def _solve_mean(dv: int, dc: int, progress: bool) -> dict[str, ArrayLike]:
+    with progress_bar(f"Solving the mean evolution of ({dv}, {dc})", progress) as report:
+        report(0, "compiling, if this is the first time")
+        return _mean_evolution(dv, dc, report)
+
+
+def _mean_evolution(dv: int, dc: int, report: Report) -> dict[str, ArrayLike]:
     from numeric.evolution.steady_state import REFERENCE_LENGTH, steady_state
 
     solve = cache(lambda z, ending: steady_state(dv, dc, eps_at(dv, dc, z), ending))
@@ -87,7 +93,8 @@ def _solve_mean(dv: int, dc: int) -> dict[str, ArrayLike]:
         "z": nodes,
         "gamma": [solve(z, "terminated").gamma for z in nodes],
     }
-    for ending in ("terminated", "truncated"):
+    for done, ending in ((0.3, "terminated"), (0.6, "truncated")):
+        report(done, "to be cached")
         z, (head, tail) = refine(partial(margins, ending), nodes, _MARGIN_TOLERANCE)
         table |= {f"{ending} z": z, f"{ending} head": head, f"{ending} tail": tail}
     return table

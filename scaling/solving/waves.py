@@ -96,8 +96,10 @@ def wave(
 def mean_slope(dv: int, dc: int, eps: Array, progress: bool = False) -> Array:
     """γ alone, which needs no noise to be solved."""
     z = reduced_eps(dv, dc, eps)
-    with progress_bar(f"Solving the mean evolution of ({dv}, {dc})", progress):
-        return z if np.isnan(z).all() else _gamma_curve(dv, dc)(z)
+    if np.isnan(z).all():
+        return z
+    node_tables.mean_table(dv, dc, progress)
+    return _gamma_curve(dv, dc)(z)
 
 
 def whole_chain(dv: int, dc: int, noise: str, progress: bool = False) -> WholeChain:

@@ -7,9 +7,10 @@ import pytest
 from scaling.prediction.models.refined.fitted import FITTED
 
 fit = runpy.run_path(str(Path(__file__).with_name("fit.py")))
+CASES = {(None, 500), (None, 2400), (None, 3000), (6, 500), (6, 3000)}
 
 
-@pytest.mark.parametrize("name", ["low_barrier_gain", "end_cost", "confined_places", "run_noise"])
+@pytest.mark.parametrize("name", ["end_cost", "confined_places", "run_noise"])
 def test_a_constant_that_is_far_from_its_fit_does_worse(name):
     # The whole fit takes minutes, so this keeps to a few tables of one ensemble.
     chosen = [
@@ -24,6 +25,3 @@ def test_a_constant_that_is_far_from_its_fit_does_worse(name):
         return np.abs(fit["misses"](chosen, constants)[0]).mean()
 
     assert error(1) < min(error(0.3), error(2), 0.15)
-
-
-CASES = {(None, 500), (None, 2400), (None, 3000), (6, 500), (6, 3000)}

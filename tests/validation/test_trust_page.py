@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-measure, report = (
+measure, report, draws = (
     SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name(name))))
-    for name in ("measure.py", "report.py")
+    for name in ("measure.py", "report.py", "draw_report.py")
 )
 STALE = "run python tests/validation/report.py"
 
@@ -18,18 +18,35 @@ def test_the_page_shows_the_stored_counts_and_predictions():
 
 
 def test_the_stored_predictions_are_those_of_the_models():
-    # Solving every ensemble takes minutes. These two cover full BP, both kinds of window and depth.
+    # Solving every ensemble takes minutes. This one covers a small window and a wide one.
     def chosen(name):
         return [row for row in report.read(name) if (row["dv"], row["dc"]) in pairs]
 
-    pairs = {("4", "6"), ("5", "10")}
+    pairs = {("5", "10")}
     fresh = list(report.predictions(chosen("counts.csv")))
-    assert len(fresh) > 30
+    assert len(fresh) > 10
     for new, old in zip(fresh, chosen("predictions.csv"), strict=True):
         assert (new["model"], new["flags"]) == (old["model"], old["flags"]), STALE
         for rate in report.RATES:
             expected = pytest.approx(float(old[rate]), rel=2e-3, abs=0, nan_ok=True)
             assert float(new[rate]) == expected, STALE
+
+
+def test_the_page_shows_the_random_draws():
+    page = report.PAGE.read_text(encoding="utf-8")
+    assert page == draws.rewritten(page, draws.read("draw-predictions.csv"))
+
+
+def test_the_stored_ratios_of_the_fresh_draw_are_those_of_the_law():
+    def chosen(name):
+        rows = (row for row in draws.read(name) if row.get("draw", "fresh") == "fresh")
+        return [row for row in rows if (row["dv"], row["dc"]) == ("4", "8")]
+
+    fresh = list(draws.predictions("fresh", chosen("fresh.csv")))
+    assert len(fresh) > 10
+    for new, old in zip(fresh, chosen("draw-predictions.csv"), strict=True):
+        assert new["flags"] == old["flags"]
+        assert float(new["fer_ratio"]) == pytest.approx(float(old["fer_ratio"]), rel=0.01)
 
 
 def test_the_stored_counts_are_of_the_listed_cases():

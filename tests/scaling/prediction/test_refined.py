@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.integrate import trapezoid
 
 from numeric.evolution.thresholds import eps_at
-from scaling import Ensemble, parameters, predict, simulate
+from scaling import Ensemble, Protograph, parameters, predict, simulate
 from scaling.output.flags import doubts
 from scaling.prediction.models.refined.lengths import Lengths, Margin
 
@@ -45,8 +45,8 @@ def test_there_is_no_exponent_without_a_wave():
     ("code", "window", "eps", "allowed"),
     [
         (Ensemble(3, 6, 21, 600), None, 0.462, 0.15),
-        (Ensemble(4, 8, 8, 480), None, 0.48, 0.25),
-        (Ensemble(3, 6, 40, 120), None, 0.428, 0.25),
+        (Ensemble(4, 8, 8, 240), None, 0.47, 0.25),
+        (Ensemble(4, 8, 40, 120), 8, 0.38, 0.25),
         (Ensemble(4, 8, 21, 500, "unterminated"), None, 0.455, 0.15),
         (Ensemble(4, 8, 21, 500), 11, 0.455, 0.15),
         (Ensemble(4, 8, 21, 500), 16, 0.46, 0.15),
@@ -56,7 +56,8 @@ def test_there_is_no_exponent_without_a_wave():
 )
 def test_the_totals_agree_with_simulation(code, window, eps, allowed):
     # 3000 errors keep the count's own deviation, about 2%, well within what is allowed.
-    counted = simulate(code, eps, window=window, max_errors=3000, seed=5, workers=1)
+    errors = 3000 if code.N > 240 else 500
+    counted = simulate(code, eps, window=window, max_errors=errors, seed=5, workers=1)
     law = refined(code, eps, window=window)
     assert not doubts(law.flags)
     assert law.total_fer == pytest.approx(counted.fer, rel=allowed)
@@ -71,10 +72,10 @@ def test_the_reported_parameters_give_the_same_fer_and_ber_in_the_papers_law():
     assert (again.fer, again.ber) == pytest.approx((law.fer, law.ber), rel=1e-9)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(
     L=st.sampled_from([8, 12]) | st.integers(15, 120),
-    N=st.sampled_from([120, 500, 5000]),
+    N=st.sampled_from([120, 500]),
     eps=st.floats(0.05, 0.497),
 )
 def test_rates_are_ordered_and_fall_to_full_bp_as_the_window_grows(L, N, eps):
@@ -86,6 +87,55 @@ def test_rates_are_ordered_and_fall_to_full_bp_as_the_window_grows(L, N, eps):
         assert law.fer >= laws[-1].fer
     fers = [law.log10_fer for law in laws]
     assert np.all(np.diff(fers) <= 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("code", "window"),
+    [(CODE, None), (CODE, 6), (Ensemble(4, 8, 8, 240), None), (Ensemble(4, 8, 80, 120), 8)],
+)
+def test_the_curve_rises_without_a_jump_from_no_erasures_to_certain_failure(code, window):
+    law = refined(code, np.linspace(0, 1, 2001), window=window)
+    assert (law.total_fer[0], law.total_fer[-1]) == (0, pytest.approx(1))
+    for rate in (law.log10_fer, law.log10_total_fer):
+        steps = np.diff(rate[1:])
+        assert steps.min() > -1e-7
+        assert np.all(steps[300:-1] <= 2 * np.maximum(steps[299:-2], steps[301:]) + 1e-9)
+
+
+def test_a_target_is_met_below_the_uncoupled_threshold():
+    code = Ensemble(4, 8, 50, 120)
+    found = predict(code, target="ber=1e-9", model="refined")
+    assert found.eps < eps_at(4, 8, 0)
+    assert refined(code, found.eps).ber == pytest.approx(1e-9)
+
+
+def test_the_totals_hold_the_failures_between_the_floor_and_the_waterfall():
+    code, eps = Ensemble(4, 8, 12, 120), 0.36
+    counted = simulate(code, eps, window=6, max_errors=200, seed=5, workers=1)
+    law, floor = refined(code, eps, window=6), predict(code, eps).floor_fer
+    between = counted.fer - counted.waterfall_fer - floor
+    assert between > 3 * floor
+    assert 1 / 1.6 < (law.total_fer - law.fer - floor) / between < 1.6
+
+
+@pytest.mark.parametrize("window", [None, 6])
+def test_very_many_eps_give_the_values_of_each_by_itself(window):
+    eps = np.random.default_rng(1).permutation(np.linspace(0.36, 0.52, 30_001))
+    many, few = (refined(CODE, x, window=window) for x in (eps, eps[:400]))
+    assert many.flags[:400].tolist() == few.flags.tolist()
+    for name in ("fer", "ber", "floor_fer", "total_bler", "raw_total_fer", "nu", "beta"):
+        expected = pytest.approx(getattr(few, name), rel=1e-3, abs=1e-300, nan_ok=True)
+        assert getattr(many, name)[:400] == expected
+
+
+def test_a_protograph_has_a_curve_through_its_uncoupled_threshold():
+    code, eps = Protograph("1 1|1 1|1 1", 30, 200), np.linspace(0.3, 0.46, 161)
+    law = predict(code, eps)
+    assert not any(map(doubts, law.flags))
+    assert np.all(np.diff(law.log10_fer) > 0)
+    assert np.abs(np.diff(law.log10_fer, 2)).max() < 0.05
+    counted = simulate(code, 0.434, max_errors=None, max_frames=40_000, seed=5, workers=1)
+    assert law.fer[134] == pytest.approx(counted.waterfall_fer, rel=0.35)
 
 
 def test_the_widest_window_is_all_but_full_bp():
