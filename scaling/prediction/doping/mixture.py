@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
 from numeric.codes.doping_points import DopingPoints
+from numeric.evolution.restarts import terminates
 from scaling.output.flags import flag_words
 from scaling.prediction.doping.cuts import Cuts, End, Piece
 from scaling.prediction.doping.pieces import Pieces
@@ -17,6 +18,7 @@ from scaling.prediction.models.contract import Request
 from scaling.prediction.outcome import RATES
 from scaling.solving.interpolation import Array
 from scaling.solving.restarts import restart
+from scaling.solving.spans import chain_span
 
 if TYPE_CHECKING:
     from scaling.prediction.curve import Curve
@@ -74,7 +76,12 @@ class Mixture:
         count = min(points.before(code.L), 2 * len(shares) + 1)
         between = [points.first(j) - points.after(i) for i, j in pairwise(range(count))]
         ends = [points.first(0), code.L - points.after(points.before(code.L) - 1), code.L]
-        self.crowded = min(between, default=math.inf) < 2 * w + 2
+        # Where only an end or another point can make a chain decode, no point is a plain switch.
+        cramped = (
+            min(between, default=math.inf) < 2 * w + 2 or code.L - self._safe.max() < 2 * w + 4
+        )
+        beyond = request.eps >= chain_span(code.coupling).threshold
+        self.crowded = (cramped | beyond) & (not all(terminates(code.coupling, s) for s in shares))
         self._typical = max(between or ends[:2])
         self._closed = Pieces(request, "terminated", between + ends, curve_of)
         self._open = Pieces(request, "unterminated", ends, curve_of)

@@ -15,7 +15,7 @@ from scaling.solving.interpolation import Array
 if TYPE_CHECKING:
     from scaling.prediction.curve import Curve
 
-_LADDER = np.unique(np.r_[np.geomspace(4, 256, 25), np.geomspace(256, MAX_L, 24)].round())
+_LADDER = np.unique(np.r_[2, 3, np.geomspace(4, 256, 25), np.geomspace(256, MAX_L, 24)].round())
 _NOTHING = -1e300
 
 
@@ -48,7 +48,12 @@ class Pieces:
             logs += np.where(weight > 0, weight * self._logs_at(index), 0)
         # Below the shortest length only small stopping sets are left, in proportion.
         logs[::3] += np.log(np.clip(length / self._lengths[0], 0, 1))
-        return np.where(logs < _NOTHING / 1e9, -np.inf, logs)
+        logs = np.where(logs < _NOTHING / 1e9, -np.inf, logs)
+        # Between two lengths the logarithm of a sum is not straight, so the totals are added anew.
+        waterfall, floors, totals = np.tile(logs[:3], (2, 1)), logs[3:9], logs[9:]
+        either = np.logaddexp(waterfall, floors + np.log1p(-np.exp(np.minimum(waterfall, 0))))
+        np.copyto(totals, either, where=~np.isnan(either))
+        return logs
 
     def nearest(self, length: float) -> "Curve":
         """The curve whose length is nearest to this one."""
