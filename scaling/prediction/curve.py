@@ -1,7 +1,7 @@
 """Every column of a prediction at a run of ε, in floats or to many digits."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -60,23 +60,26 @@ def joined(curves: list[Curve]) -> Curve:
 
 def in_floats(request: Request) -> Curve:
     """Evaluate the request on its array of ε."""
+    many = request.model.thinned and request.eps.size > FEWEST_POINTS
     if request.code.pattern:
-        from scaling.prediction.doping.mixture import doped_columns
-
-        return Curve(*doped_columns(request, in_floats))
+        return _interpolated(request, _doped) if many else _doped(request)
     if not request.decoder.classic:
         free = in_floats(unlimited(request))
         return Curve(*with_limits(request, free.columns, free.logs), free.noise)
-    if request.model.thinned and request.eps.size > FEWEST_POINTS:
-        return _interpolated(request)
-    return _one_by_one(request)
+    return _interpolated(request, _one_by_one) if many else _one_by_one(request)
 
 
-def _interpolated(request: Request) -> Curve:
+def _doped(request: Request) -> Curve:
+    from scaling.prediction.doping.mixture import doped_columns
+
+    return Curve(*doped_columns(request, in_floats))
+
+
+def _interpolated(request: Request, exact: Callable[[Request], Curve]) -> Curve:
     noise = []
 
     def evaluate(eps: NDArray[np.float64]) -> dict[str, NDArray[Any]]:
-        curve = _one_by_one(replace(request, eps=eps))
+        curve = exact(replace(request, eps=eps))
         noise.append(curve.noise)
         return curve.columns | {name: curve.log10(name) * math.log(10) for name in RATES}
 

@@ -117,8 +117,9 @@ class Mixture:
         L, late = self._request.code.L, 0.0 if end.kind is None else self._late[end.kind]
         whole = np.broadcast_to(end.stop - piece.start + late, self._request.eps.shape)
         safe = float(piece.failed @ self._safe)
-        length = np.maximum(whole - safe, np.minimum(whole, 1 + whole / 10))
         sent = np.maximum(whole - piece.failed @ self._known, 0)
+        # A chain shortened too far would decode above ε*, which failed points do not bring about.
+        length = np.maximum(whole - safe, np.minimum(sent, 2 * self._request.code.memory + 6))
         if end.stop <= L:
             logs = _in_positions(self._closed.log_rates(length), sent)
             return logs, self._closed.nearest(end.stop - piece.start - safe)
