@@ -1,9 +1,12 @@
-"""How far the truth has been found from the law: see tests/validation/draw-predictions.csv."""
+"""How far the truth has been found from the law: see the counts in tests/validation."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from numeric.codes.code import CoupledCode
+from numeric.codes.ensemble import Ensemble
 from scaling.prediction.curve import Curve
 from scaling.prediction.models.contract import Request
 from scaling.prediction.outcome import KINDS
@@ -15,17 +18,32 @@ _LOG10_DEEP = -5
 # sure than its chance.
 _PLAIN = ((1.3, 1.3), (1.4, 1.4), (1.4, 1.4))
 _ROUGH = ((1.38, 1.42), (5.0, 1.6), (3.0, 2.0))
-_DEEP = 1.7
+_DOPED = ((1.5, 1.45), (1.85, 1.35), (1.7, 1.3))
+_LIMITED = ((1.35, 1.4), (1.6, 1.6), (1.6, 1.6))
+_DEEP = ((1.7, 1.7),) * 3
+# Few deep points are on record for anything but an ensemble under the paper's decoders.
+_DEEP_ELSEWHERE = ((2.0, 2.0),) * 3
 
 
 def error_factors(request: Request, curve: Curve) -> dict[str, tuple[Any, Any]]:
     """For each rate, the factors that turn the law's total into the ends of a 95% interval."""
     code, W = request.code, request.decoder.window
     rough = curve.log10("floor_fer") > curve.log10("fer")
-    rough |= code.L < _LONG_CHAIN or (W is not None and code.memory + 3 >= W)
-    least = np.where(curve.log10("total_fer") > _LOG10_DEEP, 1.0, _DEEP)
-    factors = {}
-    for kind, plain, wide in zip(KINDS, _PLAIN, _ROUGH, strict=True):
-        over, under = (np.where(rough, *pair) for pair in zip(wide, plain, strict=True))
-        factors[kind] = 1 / np.maximum(over, least), np.maximum(under, least)
-    return factors
+    rough |= code.L < _LONG_CHAIN or (
+        W is not None and isinstance(code, CoupledCode) and code.memory + 3 >= W
+    )
+    deep, limited = curve.log10("total_fer") <= _LOG10_DEEP, not request.decoder.classic
+    doped = isinstance(code, CoupledCode) and bool(code.pattern)
+    regions = (
+        (rough, _ROUGH),
+        (doped, _DOPED),
+        (limited, _LIMITED),
+        (deep, _DEEP),
+        (deep & (doped or limited or not isinstance(code, Ensemble)), _DEEP_ELSEWHERE),
+    )
+
+    def widest(rate: int, side: int) -> Any:
+        factors = (np.where(inside, record[rate][side], 1.0) for inside, record in regions)
+        return reduce(np.maximum, factors, _PLAIN[rate][side])
+
+    return {kind: (1 / widest(k, 0), widest(k, 1)) for k, kind in enumerate(KINDS)}
