@@ -34,6 +34,8 @@ class Crossing:
     variance: float
     delays: Grid
     odds: Array
+    shelter: float = 0.0
+    """The first so many positions can slow the wave, but not stall it."""
 
     @classmethod
     def of(cls, noise: Noise, jitter: float, length: float, fineness: int = 1) -> "Crossing":
@@ -53,7 +55,10 @@ class Crossing:
 
     def stalled(self, x: Array) -> Array:
         """The chance of a stall before x."""
-        return -np.expm1(-self.rate * np.maximum(x, 0))
+        return -np.expm1(-self.rate * np.maximum(x - self.shelter, 0))
+
+    def unstalled(self, x: Array | float) -> Array:
+        return np.asarray(np.exp(-self.rate * np.maximum(x - self.shelter, 0)))
 
     def late(self, x: Array, time: Array | float) -> Array:
         """The chance that the wave does not stall before x, but has not reached it at that time."""
@@ -61,7 +66,7 @@ class Crossing:
         reach = np.maximum(x, 0)
         delay = (time - self.mean * x) / self.spread(reach)
         chance = _late(self.odds, self.delays, reach.ravel(), delay.ravel()).reshape(x.shape)
-        return np.asarray(np.exp(-self.rate * reach) * chance)
+        return np.asarray(self.unstalled(x) * chance)
 
     def short(self, x: Array, time: Array | float) -> Array:
         """The chance that the wave has not reached x at that time, for either reason."""
@@ -84,12 +89,12 @@ class Meeting:
         """The chance that some way is left, if none is in the end; and the chance of that."""
         left, x = self.waves[0], self._places(iterations)
         late = left.late(x, self.speeds[0] * iterations[:, None])
-        met = math.exp(-left.rate * self.length)
+        met = float(left.unstalled(self.length))
         if len(self.waves) == 1:
             return late[:, -1] / max(met, TINY), met
         right, time = self.waves[1], self.speeds[1] * iterations[:, None]
         rest, stalls = self.length - x, np.diff(left.stalled(x))
-        slow, passes = right.late(rest, time), np.exp(-right.rate * rest)
+        slow, passes = right.late(rest, time), right.unstalled(rest)
         # The left wave stalls and the right one is late; or the left is late, wherever the other.
         stops = np.maximum(-np.diff(right.stalled(rest) + slow), 0)
         chance = (stalls * _between(slow) + stops * _between(late)).sum(axis=1)

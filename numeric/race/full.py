@@ -6,7 +6,7 @@ with ε, and the last few iterations. The noise makes the waves early or late fo
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,10 +14,11 @@ import numpy as np
 from numeric.evolution.chain import Array
 from numeric.evolution.motion import LEAST, collapse, span
 from numeric.race.crossing import Crossing, Meeting
-from numeric.race.runner import EARLY_NOISE, MARGINS, Runner
+from numeric.race.runner import EARLY_NOISE, MERGER, SHELTER, Runner
 
 _SPANS_RUN = 5
 _LEAST_LENGTH = 0.5
+_RUSH = 4.0
 _TIMES = 14
 _BETWEEN = 24
 _LAST_BITS = 1e-16
@@ -38,6 +39,9 @@ class Ending:
     blocks: Array
     slowing: float
     """How much the time of the last bit rises with ε."""
+    rush: Array
+    """The bits per N and the blocks that go in the last `_RUSH` positions before the meeting, over
+    those of so many positions in the open."""
 
     @classmethod
     def of(cls, waves: Sequence[Runner], L: int, terminated: bool) -> "Ending | None":
@@ -45,7 +49,7 @@ class Ending:
         lead = max(waves, key=lambda wave: wave.barrier.threshold)
         coupling, eps, N = lead.motion.coupling, lead.motion.eps, lead.N
         short = min(L, _SPANS_RUN * span(coupling))
-        merging = MARGINS[1] * float(np.mean([wave.width for wave in waves])) if terminated else -1
+        merging = MERGER * float(np.mean([wave.width for wave in waves])) if terminated else -1
         margins = sum(wave.origin for wave in waves) + merging
         length, run = (max(n - margins, _LEAST_LENGTH) for n in (L, short))
         paces = np.array(
@@ -69,12 +73,18 @@ class Ending:
         times = _time_of(erased, bits)
         blocks = np.interp(times, np.arange(len(erased)), -np.expm1(-N * erased).sum(axis=1))
         blocks = np.minimum(blocks, N * bits)
+        rushed = min(_RUSH, run)
+        sums = erased.sum(axis=1), -np.expm1(-N * erased).sum(axis=1)
+        ends = [np.interp([met - rushed / speed, met], np.arange(len(erased)), x) for x in sums]
+        rush = -np.diff(ends)[:, 0] - rushed * np.array([lead.motion.bulk, 1])
         slowing = middle**2 * (1 / early - 1 / late) / (2 * lead.step)
         quickening = float(np.array([wave.slowing for wave in waves]) @ (1 / paces))
         slowing += (length - run) * quickening / speed**2
         true_speed = sum(1 / wave.pace for wave in waves)
         slowing *= (speed / true_speed) ** 2
-        return cls(length, true_speed, met - run / speed, times - times[0], bits, blocks, slowing)
+        return cls(
+            length, true_speed, met - run / speed, times - times[0], bits, blocks, slowing, rush
+        )
 
     @property
     def merging(self) -> float:
@@ -102,7 +112,10 @@ class FullRace:
         crossing = lru_cache(
             lambda noise, jitter: Crossing.of(noise, jitter, ending.length, fineness)
         )
-        crossings = [crossing(wave.noise(gain), wave.jitter(gain)) for wave in waves]
+        crossings = [
+            replace(crossing(wave.noise(gain), wave.jitter(gain)), shelter=SHELTER * wave.width)
+            for wave in waves
+        ]
         speeds = tuple(1 / wave.pace for wave in waves)
         return cls(ending, Meeting(tuple(crossings), speeds, ending.length, fineness), waves[0], L)
 
@@ -123,6 +136,8 @@ class FullRace:
         unsettled = motion.settling[min(iterations, motion.settling.size - 1)]
         bits = gap * motion.bulk - met * unmet @ np.diff(ending.bits)
         blocks = gap - met * unmet @ np.diff(ending.blocks)
+        far = met * self.meeting.unmet(np.array([moving + _RUSH / 2 / ending.speed]))[0][0]
+        bits, blocks = np.array([bits, blocks]) + far * np.maximum(ending.rush, 0)
         # Early on, the bulk holds more than it will.
         bits += max(unsettled - motion.bulk, 0) * min(float(bits) / motion.bulk, self.L)
         return np.array([min(fails, 1.0), bits, blocks])

@@ -16,7 +16,7 @@ from numeric.evolution.motion import Motion, Rear, motion, span
 from numeric.race.track import STOPPED, Onset, open_track, travel
 
 _LEADS = (1.15, 12.0)
-_LOG_GAINS = (-3.0, 2.5)
+_LOG_GAINS = (-2.0, 4.0)
 _HALVINGS = 10
 _RUINED = 0.3
 

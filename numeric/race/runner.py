@@ -15,14 +15,12 @@ from numeric.evolution.motion import Motion, motion
 from numeric.race.forms import Forms
 from numeric.race.noise import Noise
 
-DISPERSION = 1.06
-"""Fitted: the variance of a position's luck, over the part that the channel gives it at ε*."""
+EARLY_NOISE = 1.3
+"""Fitted: the positions' worth of noise in a wave's time, over that of the positions it crosses."""
 
-EARLY_NOISE = 1.5
-"""Fitted: the positions' worth of noise that a wave has met when it sets out."""
-
-MARGINS = (0.9, 1.85)
-"""Fitted: how far from its end a wave sets out, and how far apart two waves merge, in widths."""
+ORIGIN, MERGER, SHELTER = 0.9, 1.0, 0.4
+"""Fitted, in widths of a wave: how far from its end it sets out, how far apart two waves merge,
+and how far it goes before it can stall."""
 
 _WIDTH_LEVEL = 0.023
 _NEAREST_SHARE, _WIDEST_SPAN = 0.02, 0.12
@@ -31,8 +29,11 @@ _DECAYS = (0.1, 1.9)
 
 
 def position_luck(coupling: Coupling, threshold: float, N: int) -> float:
-    """The variance of the change of ε that acts like the luck of one position."""
-    return DISPERSION * threshold * (1 - threshold) / (N * float(coupling.sent_share))
+    """The variance of the change of ε that acts like the luck of one position.
+
+    It is that of the share of its bits which the channel erases, at the threshold.
+    """
+    return threshold * (1 - threshold) / (N * float(coupling.sent_share))
 
 
 class Barrier(NamedTuple):
@@ -94,7 +95,7 @@ class Runner:
     @property
     def origin(self) -> float:
         """Where the wave sets out."""
-        return MARGINS[0] * self.width
+        return ORIGIN * self.width
 
     @property
     def outset(self) -> float:

@@ -18,7 +18,7 @@ from numeric.race.noise import Luck
 from numeric.race.runner import Runner
 from numeric.race.track import STOPPED, Track, looked_up, travel
 
-START_NOISE = 0.7
+START_NOISE = 0.9
 """Fitted: the positions' worth of noise that a wave in a window has met when it sets out."""
 
 DISTANCES = 96
@@ -64,7 +64,7 @@ def losses(
 ) -> Array:
     """The three values of a whole frame, whose first window has `first` iterations."""
     cells = stakes.unfreed.size
-    low = track.block.min() - 2 * track.width - 0.3
+    low = track.block.min() - 3.5 * track.width - 0.3
     high = max(min(track.farthest.max(), stakes.start + cells) + 1, low + 2, stakes.start + 1)
     distances = grid(low, high, low, _EVEN_DISTANCES, DISTANCES * fineness)
     delays = grid(*_DELAY_RANGE, DELAYS * fineness)
@@ -120,7 +120,7 @@ def _recur(
         for node in range(nodes):
             for n, d in enumerate(distances.points):
                 # The move is the same at every position, but where the rear has yet to act.
-                if cell == cells - 1 or -2 < x - d < track.onset.slides:
+                if cell == cells - 1 or -2 < x - d < 2 * track.onset.slides:
                     _move(track, distances, node, x, d, x + 1, 0.0, moves[node, n])
                 _value(stakes, cell, later, node, moves[node, n], sliding, n)
         if cell < len(opening.onward):

@@ -22,6 +22,7 @@ from numeric.race.runner import Runner
 STEPS = 4
 STOPPED = -1e9
 
+_FIRST_SHARE = 0.15
 _EVEN = 1 + 1e-6
 _LOSS_STEP = 0.02
 _NO_LOSS = -600.0
@@ -39,8 +40,8 @@ class Front(NamedTuple):
 
 
 class Onset(NamedTuple):
-    """At first the rear slows a wave 1 + `surplus` times as much, which fades over so many
-    `slides`. It loses bits from the slide `losing` on."""
+    """The rear's hold on a wave grows over so many `slides` to 1 + `surplus` times its usual
+    one, and falls back over as many more. It loses bits from the slide `losing` on."""
 
     surplus: float
     slides: float
@@ -184,8 +185,9 @@ def travel(track: Track, node: int, x: float, d: float, to: float) -> tuple[floa
     steps = track.steps * max(math.ceil(to - x - 1e-9), 1)
     step, log_before = (to - x) / steps, looked_up(track, track.log_loss, d)
     for _ in range(steps):
-        early = min(max(1 - (x - d) / track.onset.slides, 0.0), 1.0)
-        acting = max(1 + track.onset.surplus * early, 0.0)
+        slides = (x - d) / track.onset.slides
+        acting = min(max(slides + _FIRST_SHARE, 0.0), 1.0)
+        acting *= 1 + track.onset.surplus * min(max(2 - slides, 0.0), 1.0)
         by_front = math.exp((d - rest) / track.fade)
         by_rear = acting * math.exp(min((block - d) / track.width, 50.0))
         speed, slope = free - by_front - by_rear, by_rear / track.width - by_front / track.fade
@@ -196,9 +198,9 @@ def travel(track: Track, node: int, x: float, d: float, to: float) -> tuple[floa
         drift, growth = 1 - 1 / (track.lead * speed), slope / (track.lead * speed * speed) * step
         gain = math.expm1(min(growth, 3.0)) / growth if abs(growth) > 1e-6 else 1.0
         after = min(d + drift * step * gain, d + step, farthest)
-        slides = max(x + step - after - max(x - d, track.onset.losing), 0.0)
+        passed = max(x + step - after - max(x - d, track.onset.losing), 0.0)
         log_after = looked_up(track, track.log_loss, after)
         half = min(abs(log_after - log_before) / 2, 2.0)
-        lost += slides * math.exp((log_before + log_after) / 2) * (1 + half * half / 6)
+        lost += passed * math.exp((log_before + log_after) / 2) * (1 + half * half / 6)
         x, d, log_before = x + step, after, log_after
     return d, lost

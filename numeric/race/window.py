@@ -11,7 +11,7 @@ from numeric.evolution.chain import Array
 from numeric.race.crossing import Crossing
 from numeric.race.full import Ending
 from numeric.race.onset import onset
-from numeric.race.runner import MARGINS, Runner
+from numeric.race.runner import MERGER, Runner
 from numeric.race.sliding import Stakes, losses
 from numeric.race.track import Front, Onset, lay_track, sawtooth
 
@@ -96,7 +96,7 @@ class WindowRace:
             below = np.floor(rear)
             return np.asarray(at(below) * (below + 1 - rear) + at(below + 1) * (rear - below))
 
-        unfreed = unreached(x + MARGINS[1] * left.width, x - fatal + 0.5, self.merging)
+        unfreed = unreached(x + MERGER * left.width, x - fatal + 0.5, self.merging)
         unfreed *= np.clip(last - x + 0.5, 0, 1)
         uncleared = unreached(x, x - fatal + 1.5, 0.0) * np.clip(L - x + 0.5, 0, 1)
         stuck = np.cumsum(uncleared[::-1])[::-1] - uncleared / 2

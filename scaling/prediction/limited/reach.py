@@ -7,11 +7,12 @@ from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder
 from numeric.race.runner import Runner
 
-_LEAST_CLEARANCE = 0.5
+_LEAST_CLEARANCE = (0.85, 0.5)
+"""Under full BP, and in a window, which sees less of the chain."""
 
 
 def doubtful_race(waves: Sequence[Runner], code: CoupledCode, decoder: Decoder, fer: float) -> bool:
     """Whether lucky patches start waves of their own."""
     wave = waves[0]
     clearance = (wave.motion.eps - wave.barrier.uncoupled) / math.sqrt(wave.luck)
-    return bool(clearance < _LEAST_CLEARANCE)
+    return bool(clearance < _LEAST_CLEARANCE[decoder.window is not None])

@@ -51,6 +51,7 @@ def measured(row, rate, seed):
     frames = BATCH * max(round(ERRORS / rate / BATCH), 1)
     found = simulate(code, eps, **decoder, max_errors=None, max_frames=frames, seed=seed, workers=1)
     rates = {name: f"{getattr(found, name):.4e}" for name in ("fer", "ber", "bler")}
+    rates["large_errors"] = found.waterfall_frame_errors
     return row | rates | {"eps": eps, "frames": found.frames, "frame_errors": found.frame_errors}
 
 

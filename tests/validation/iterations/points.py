@@ -16,7 +16,7 @@ SETTINGS = (
     "first_iterations",
     "window_shape",
 )
-COUNTS = ("eps", "frames", "frame_errors", "fer", "ber", "bler")
+COUNTS = ("eps", "frames", "frame_errors", "fer", "ber", "bler", "large_errors")
 
 
 def read(name):
