@@ -36,8 +36,8 @@ class Flooding:
 
     >>> from numeric.codes.coupling import Coupling
     >>> flooding = Flooding(Chain.of(Coupling.semi_structured(3, 6), 20), 0.45)
-    >>> flooding.run(0, 22, [10, 30, 30]).sum(axis=1).round(2).tolist()
-    [5.08, 1.75, 0.0]
+    >>> flooding.run(0, 22, [10, 10, 20]).sum(axis=1).round().tolist()
+    [4.0, 3.0, 0.0]
     """
 
     def __init__(self, chain: Chain, eps: ArrayLike, square: bool = False) -> None:

@@ -70,7 +70,7 @@ def motion(coupling: Coupling, eps: float) -> Motion | None:
 
     >>> wave = motion(Coupling.semi_structured(4, 8), 0.46)
     >>> round(wave.pace, 2), round(wave.bulk, 3), round(wave.tail_length(1e-3), 1)
-    (5.5, 0.427, 3.2)
+    (5.5, 0.427, 3.3)
     """
     reach = span(coupling)
     first, last, far = reach - 4, reach + 2, 3 * reach

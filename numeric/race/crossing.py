@@ -13,7 +13,7 @@ from numeric.jit import kernel
 from numeric.race.grid import TINY, Grid, cubic, grid, index
 from numeric.race.noise import Noise
 
-POINTS = 90
+POINTS = 64
 LONGEST_MARCH = 400
 """Past so many positions the delay keeps its shape, and only its mean and spread grow."""
 

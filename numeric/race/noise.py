@@ -12,8 +12,8 @@ from scipy.special import log_ndtr, ndtr
 
 from numeric.evolution.chain import Array
 
-NODES = 26
-_LUCKIEST = -4.5
+NODES = 40
+_LUCKIEST = -4.2
 _UNLUCKIEST = 9.0
 _LEAST_GAP = 0.25
 
@@ -88,5 +88,7 @@ class Noise:
 
 @cache
 def _legendre(count: int) -> tuple[Array, Array]:
+    """On [0, 1], crowded toward 1, where a wave all but stalls."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
-    return (nodes + 1) / 2, weights / 2
+    depth = (1 - nodes) / 2
+    return 1 - depth * (0.3 + 0.7 * depth), weights * (0.15 + 0.7 * depth)

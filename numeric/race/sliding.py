@@ -21,8 +21,8 @@ from numeric.race.track import STOPPED, Track, looked_up, travel
 START_NOISE = 0.9
 """Fitted: the positions' worth of noise that a wave in a window has met when it sets out."""
 
-DISTANCES = 96
-DELAYS = 56
+DISTANCES = 72
+DELAYS = 40
 
 _DELAY_RANGE = (-6.0, 30.0, 0.0, 3.0)
 _EVEN_DISTANCES = 4.0

@@ -23,6 +23,7 @@ STEPS = 4
 STOPPED = -1e9
 
 _FIRST_SHARE = 0.15
+_SLIGHT = 1e-4
 _EVEN = 1 + 1e-6
 _LOSS_STEP = 0.02
 _NO_LOSS = -600.0
@@ -174,7 +175,6 @@ def travel(track: Track, node: int, x: float, d: float, to: float) -> tuple[floa
 
     d is `STOPPED` if the rear stops the wave for good.
     """
-    free, rest, block = track.free[node], track.rest[node], track.block[node]
     farthest, lost = track.farthest[node], 0.0
     if d > farthest:
         # The wave waits, and only the slides from the onset on count.
@@ -182,25 +182,46 @@ def travel(track: Track, node: int, x: float, d: float, to: float) -> tuple[floa
         lost = math.exp(looked_up(track, track.log_sum, farthest))
         lost = max(lost - math.exp(looked_up(track, track.log_sum, began)), 0.0)
         d = farthest
-    steps = track.steps * max(math.ceil(to - x - 1e-9), 1)
-    step, log_before = (to - x) / steps, looked_up(track, track.log_loss, d)
-    for _ in range(steps):
-        slides = (x - d) / track.onset.slides
-        acting = min(max(slides + _FIRST_SHARE, 0.0), 1.0)
-        acting *= 1 + track.onset.surplus * min(max(2 - slides, 0.0), 1.0)
-        by_front = math.exp((d - rest) / track.fade)
-        by_rear = acting * math.exp(min((block - d) / track.width, 50.0))
-        speed, slope = free - by_front - by_rear, by_rear / track.width - by_front / track.fade
+    log_before = looked_up(track, track.log_loss, d)
+    while x < to:
+        speed, slope, by_rear = _speed(track, node, x, d)
         if speed < track.slowest and slope > 0:
             return STOPPED, lost
         speed = max(speed, track.slowest)
-        # One step of exponential Euler, which is stable however quickly the wave settles.
-        drift, growth = 1 - 1 / (track.lead * speed), slope / (track.lead * speed * speed) * step
-        gain = math.expm1(min(growth, 3.0)) / growth if abs(growth) > 1e-6 else 1.0
-        after = min(d + drift * step * gain, d + step, farthest)
+        # Steps are short where the rear gains quickly on a wave that it already slows.
+        gaining = min(30 * by_rear, 1.0) / (track.lead * speed * track.width)
+        step = min(1 / (track.steps * (1 + 0.5 * gaining)), to - x)
+        after = _moved(track, speed, slope, d, d, step, farthest)
+        if by_rear > _SLIGHT:
+            middle = _moved(track, speed, slope, d, d, step / 2, farthest)
+            speed, slope, _ = _speed(track, node, x + step / 2, middle)
+            after = _moved(track, max(speed, track.slowest), slope, middle, d, step, farthest)
         passed = max(x + step - after - max(x - d, track.onset.losing), 0.0)
         log_after = looked_up(track, track.log_loss, after)
         half = min(abs(log_after - log_before) / 2, 2.0)
         lost += passed * math.exp((log_before + log_after) / 2) * (1 + half * half / 6)
-        x, d, log_before = x + step, after, log_after
+        x, d, log_before = x + step + 1e-12, after, log_after
     return d, lost
+
+
+@kernel(fastmath=True)
+def _speed(track: Track, node: int, x: float, d: float) -> tuple[float, float, float]:
+    """The wave's speed, its slope in d, and what the rear takes of it."""
+    slides = (x - d) / track.onset.slides
+    acting = min(max(slides + _FIRST_SHARE, 0.0), 1.0)
+    acting *= 1 + track.onset.surplus * min(max(2 - slides, 0.0), 1.0)
+    by_front = math.exp((d - track.rest[node]) / track.fade)
+    by_rear = acting * math.exp(min((track.block[node] - d) / track.width, 50.0))
+    slope = by_rear / track.width - by_front / track.fade
+    return track.free[node] - by_front - by_rear, slope, by_rear
+
+
+@kernel(fastmath=True)
+def _moved(
+    track: Track, speed: float, slope: float, at: float, d: float, step: float, farthest: float
+) -> float:
+    """d after a step, with its drift straight about the distance `at`: stable however stiff."""
+    growth = slope / (track.lead * speed * speed)
+    drift = 1 - 1 / (track.lead * speed) + growth * (d - at)
+    gain = math.expm1(min(growth * step, 3.0)) / growth if abs(growth) > 1e-6 else step
+    return min(d + drift * gain, d + step, farthest)

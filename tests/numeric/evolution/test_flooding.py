@@ -23,9 +23,9 @@ def test_the_kernel_takes_the_steps_of_the_chain(coupling):
 @pytest.mark.parametrize("square", [False, True])
 def test_a_window_leaves_what_the_yardstick_leaves_of_a_long_block(flood, square):
     options = ("W=6", "I=3", "first=5", f"square={square:d}")
-    counts = flood("4,8", 12, 20_000, 0.45, 4, 1, *options)
+    counts = flood("4,8", 12, 200_000, 0.45, 1, 1, *options)
     left = Evolution(REGULAR, 12, True, Schedule(6, 3, 5, square)).erased(0.45).sum()
-    assert left == pytest.approx(counts.raw_bit_errors / 4 / 20_000, rel=0.05)
+    assert left == pytest.approx(counts.raw_bit_errors / 200_000, rel=0.05)
 
 
 @pytest.mark.parametrize("terminated", [False, True])

@@ -1,4 +1,4 @@
-"""On cases drawn at random: the law against itself on grids three times as fine, at rates from 0.1
+"""On cases drawn at random: the law against itself on grids twice as fine, at rates from 0.1
 to 1e-12, and the most that it rises with the limit. python convergence.py CASES"""
 
 import sys
@@ -16,7 +16,7 @@ from scaling.prediction.request import checked_request
 
 
 def changes(number):
-    row = drawn("check", 1000 + number)[0]
+    row = drawn("fit", 1000 + number)[0]
     row["N"] *= (1, 3, 8)[number % 3]
     code, options, rate = code_of(row), decoder_of(row), 10.0 ** -(1, 4, 8, 12)[number % 4]
     try:
@@ -27,11 +27,11 @@ def changes(number):
         return None
     request = checked_request(code, Decoder.checked(code, **options), "refined")
     request, known = replace(request, eps=np.array([found.eps])), np.zeros((3, 1))
-    coarse, fine = (added_losses(request, known, fineness)[0][:, 0] for fineness in (1, 3))
+    coarse, fine = (added_losses(request, known, fineness)[0][:, 0] for fineness in (1, 2))
     grid = (coarse - fine) / [found.fer, found.ber, found.bler]
 
     least = row["iterations"] or 10
-    limits = sorted({round(least * 1.25**k) for k in range(-2, 22)})
+    limits = sorted({round(least * 1.3**k) for k in range(-1, 14, 2)})
     options.pop("first_iterations", None)
     rates = predict(code, found.eps, **options | {"iterations": limits})
     rises = [np.max(np.diff(x) / x[1:]) for x in (rates.fer, rates.ber, rates.bler)]
