@@ -12,7 +12,7 @@ from scipy.special import log_ndtr, ndtr
 
 from numeric.evolution.chain import Array
 
-NODES = 40
+NODES = 44
 _LUCKIEST = -4.2
 _UNLUCKIEST = 9.0
 _LEAST_GAP = 0.25

@@ -22,11 +22,12 @@ START_NOISE = 0.9
 """Fitted: the positions' worth of noise that a wave in a window has met when it sets out."""
 
 DISTANCES = 72
-DELAYS = 40
+DELAYS = 36
 
 _DELAY_RANGE = (-6.0, 30.0, 0.0, 3.0)
 _EVEN_DISTANCES = 4.0
 _FARTHEST_BACK = 4.0
+_REAR_FELT = 10
 _NEVER = 1e30
 
 
@@ -115,12 +116,14 @@ def _recur(
     )
     later, later_waiting = np.full(sliding.shape, math.log(TINY)), np.zeros(waiting.shape)
     moves = np.empty((nodes, distances.points.size, 3))
+    near = track.block.max() + _REAR_FELT * track.width + 1
     for cell in range(cells - 1, -1, -1):
         x = stakes.start + cell
         for node in range(nodes):
             for n, d in enumerate(distances.points):
                 # The move is the same at every position, but where the rear has yet to act.
-                if cell == cells - 1 or -2 < x - d < 2 * track.onset.slides:
+                early = 2 * track.onset.slides if d < near else track.onset.losing
+                if cell == cells - 1 or -2 < x - d < early:
                     _move(track, distances, node, x, d, x + 1, 0.0, moves[node, n])
                 _value(stakes, cell, later, node, moves[node, n], sliding, n)
         if cell < len(opening.onward):

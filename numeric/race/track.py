@@ -19,11 +19,12 @@ from numeric.race.forms import Forms
 from numeric.race.noise import Luck
 from numeric.race.runner import Runner
 
-STEPS = 4
+STEPS = 7
 STOPPED = -1e9
 
 _FIRST_SHARE = 0.15
-_SLIGHT = 1e-4
+_HOPELESS = 1.0
+_SLIGHT = 1e-3
 _EVEN = 1 + 1e-6
 _LOSS_STEP = 0.02
 _NO_LOSS = -600.0
@@ -185,17 +186,17 @@ def travel(track: Track, node: int, x: float, d: float, to: float) -> tuple[floa
     log_before = looked_up(track, track.log_loss, d)
     while x < to:
         speed, slope, by_rear = _speed(track, node, x, d)
-        if speed < track.slowest and slope > 0:
+        if by_rear > track.free[node] + _HOPELESS:
             return STOPPED, lost
-        speed = max(speed, track.slowest)
-        # Steps are short where the rear gains quickly on a wave that it already slows.
+        # Steps are long in the open, and short where the rear gains on a wave that it slows.
+        hindered = min(0.15 + 3 * math.sqrt(max(1 - speed / track.free[node], 0.0)), 1.0)
         gaining = min(30 * by_rear, 1.0) / (track.lead * speed * track.width)
-        step = min(1 / (track.steps * (1 + 0.5 * gaining)), to - x)
+        step = min(1 / (track.steps * (hindered + 0.5 * gaining)), to - x)
         after = _moved(track, speed, slope, d, d, step, farthest)
         if by_rear > _SLIGHT:
             middle = _moved(track, speed, slope, d, d, step / 2, farthest)
             speed, slope, _ = _speed(track, node, x + step / 2, middle)
-            after = _moved(track, max(speed, track.slowest), slope, middle, d, step, farthest)
+            after = _moved(track, speed, slope, middle, d, step, farthest)
         passed = max(x + step - after - max(x - d, track.onset.losing), 0.0)
         log_after = looked_up(track, track.log_loss, after)
         half = min(abs(log_after - log_before) / 2, 2.0)
@@ -213,7 +214,10 @@ def _speed(track: Track, node: int, x: float, d: float) -> tuple[float, float, f
     by_front = math.exp((d - track.rest[node]) / track.fade)
     by_rear = acting * math.exp(min((track.block[node] - d) / track.width, 50.0))
     slope = by_rear / track.width - by_front / track.fade
-    return track.free[node] - by_front - by_rear, slope, by_rear
+    speed = track.free[node] - by_front - by_rear
+    # Luck that does not stall a wave lets it creep on, but for a rear that is upon it.
+    least = track.slowest / (1 + (2 * by_rear) ** 4)
+    return (speed, slope, by_rear) if speed > least else (least, 0.0, by_rear)
 
 
 @kernel(fastmath=True)
