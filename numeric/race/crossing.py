@@ -10,7 +10,7 @@ import numpy as np
 
 from numeric.evolution.chain import Array
 from numeric.jit import kernel
-from numeric.race.grid import TINY, Grid, cubic, grid, index
+from numeric.race.grid import TINY, Grid, cubic, grid, index, lean_kernel
 from numeric.race.noise import Noise
 
 POINTS = 64
@@ -134,7 +134,7 @@ def _normal_odds(delay: float) -> float:
     return math.log(max(later, TINY) / sooner)
 
 
-@kernel(inline="always")
+@lean_kernel
 def _odds_at(row: Array, delays: Grid, delay: float) -> float:
     """Off the grid the odds go on changing, so that a wave with time to spare is not late."""
     beyond = max(delay - delays.points[-1], 0.0) + 7 * min(delay - delays.points[0], 0.0)

@@ -10,6 +10,9 @@ from numeric.jit import kernel
 
 TINY = 1e-300
 
+# Counting references to arrays would take most of the time of a kernel that makes none.
+lean_kernel = kernel(fastmath=True, _nrt=False, no_cfunc_wrapper=True)
+
 
 class Grid(NamedTuple):
     """Point n is at `origin` + `even`·sinh(`first` + n·`step`)."""
@@ -35,7 +38,7 @@ def grid(low: float, high: float, origin: float, even: float, count: int) -> Gri
     )
 
 
-@kernel(inline="always", fastmath=True)
+@lean_kernel
 def index(on: Grid, value: float) -> float:
     """Where a value lies among the points. The ends are held."""
     place = (math.asinh((value - on.origin) / on.even) - on.first) / on.step

@@ -5,7 +5,7 @@ A wave crosses a position at the share 1 − Z/u of its speed, and stalls if Z i
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
@@ -43,6 +43,7 @@ class Noise:
     edge: float
 
     @classmethod
+    @lru_cache(64)
     def matched(cls, u: float, correlation: float, log_rate: float) -> "Noise":
         """The noise that stalls a wave at e^`log_rate` per position.
 

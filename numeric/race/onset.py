@@ -58,9 +58,14 @@ def _lost(coupling: Coupling, eps: float, square: bool, lead: float) -> Array:
     wave, reach = motion(coupling, eps), span(coupling)
     assert wave is not None
     rears = range(reach + coupling.memory)
-    flooding = Flooding(Chain.of(coupling, 4 * reach, "truncated"), eps, square)
+    flooding = Flooding(_chain(coupling), eps, square)
     fronts = [rear + 2 * reach for rear in rears]
     return flooding.advance(rears, fronts, lead * wave.pace)[:reach]
+
+
+@lru_cache(8)
+def _chain(coupling: Coupling) -> Chain:
+    return Chain.of(coupling, 4 * span(coupling), "truncated")
 
 
 def _boundary(holds: Callable[[float], bool], low: float, high: float) -> float:

@@ -3,7 +3,7 @@
 A state is the luck of a position, with the wave's distance from the rear as it enters it; or with
 its delay, while the first window lasts. Its three values are the chance that the frame fails, the
 bits per N that it loses and the blocks that it loses. They are sums of positive terms, and are
-interpolated as logarithms, so the smallest keep their accuracy.
+interpolated as high roots, which are as smooth as logarithms and quicker.
 """
 
 import math
@@ -13,7 +13,7 @@ import numpy as np
 
 from numeric.evolution.chain import Array
 from numeric.jit import kernel
-from numeric.race.grid import TINY, Grid, cubic, grid, index
+from numeric.race.grid import Grid, cubic, grid, index, lean_kernel
 from numeric.race.noise import Luck
 from numeric.race.runner import Runner
 from numeric.race.track import STOPPED, Track, looked_up, travel
@@ -21,12 +21,15 @@ from numeric.race.track import STOPPED, Track, looked_up, travel
 START_NOISE = 0.9
 """Fitted: the positions' worth of noise that a wave in a window has met when it sets out."""
 
-DISTANCES = 72
-DELAYS = 36
+DISTANCES = 68
+DELAYS = 32
 
 _DELAY_RANGE = (-6.0, 30.0, 0.0, 3.0)
 _EVEN_DISTANCES = 4.0
 _FARTHEST_BACK = 4.0
+_ROOT = 2**5
+_NOTHING = 1e-200
+_UNREACHED = 5
 _REAR_FELT = 10
 _NEVER = 1e30
 
@@ -74,7 +77,7 @@ def losses(
     opening = Opening(*_first_window(wave, track, own_time, most, delays.points), square)
     values = _recur(track, luck.onward, luck.stall, stakes, opening, distances, delays)
     weights = np.exp(-(delays.points**2) / 2) * np.hypot(delays.points, delays.even)
-    return np.asarray(luck.usual @ np.exp(values) @ weights / weights.sum())
+    return np.asarray(luck.usual @ values**_ROOT @ weights / weights.sum())
 
 
 def _first_window(
@@ -108,32 +111,51 @@ def _recur(
     distances: Grid,
     delays: Grid,
 ) -> Array:
-    """The log values of a wave that sets out, for each luck before it and each delay."""
+    """The roots of the values of a wave that sets out, for each luck before it and each delay."""
     nodes, cells = stall.size, stakes.unfreed.size
     sliding, waiting = (
         np.zeros((3, nodes, distances.points.size)),
         np.zeros((3, nodes, delays.points.size)),
     )
-    later, later_waiting = np.full(sliding.shape, math.log(TINY)), np.zeros(waiting.shape)
+    later, later_waiting = np.zeros(sliding.shape), np.zeros(waiting.shape)
     moves = np.empty((nodes, distances.points.size, 3))
-    near = track.block.max() + _REAR_FELT * track.width + 1
+    move = np.empty(3)
     for cell in range(cells - 1, -1, -1):
-        x = stakes.start + cell
-        for node in range(nodes):
-            for n, d in enumerate(distances.points):
-                # The move is the same at every position, but where the rear has yet to act.
-                early = 2 * track.onset.slides if d < near else track.onset.losing
-                if cell == cells - 1 or -2 < x - d < early:
-                    _move(track, distances, node, x, d, x + 1, 0.0, moves[node, n])
-                _value(stakes, cell, later, node, moves[node, n], sliding, n)
+        _sliding(track, stakes, cell, distances, later, moves, sliding)
         if cell < len(opening.onward):
-            _waiting(track, stakes, opening, cell, distances, delays, later, later_waiting, waiting)
+            _waiting(
+                track, stakes, opening, cell, distances, delays, later, later_waiting, move, waiting
+            )
             _mix(onward, stall, stakes.lost, cell, waiting, later_waiting)
         _mix(onward, stall, stakes.lost, cell, sliding, later)
     return later_waiting
 
 
-@kernel(fastmath=True)
+@lean_kernel
+def _sliding(
+    track: Track,
+    stakes: Stakes,
+    cell: int,
+    distances: Grid,
+    later: Array,
+    moves: Array,
+    values: Array,
+) -> None:
+    """The values of a wave that enters this position while the window slides."""
+    x, near = stakes.start + cell, track.block[0] + _REAR_FELT * track.width + 1
+    for node in range(track.free.size):
+        for n in range(distances.points.size):
+            # The move is the same at every position, but where the rear has only begun to act.
+            d = distances.points[n]
+            if d > x + _UNREACHED and cell < stakes.unfreed.size - 1:
+                break
+            early = 2 * track.onset.slides if d < near else track.onset.losing
+            if cell == stakes.unfreed.size - 1 or -2 < x - d < early:
+                _move(track, distances, node, x, d, x + 1, 0.0, moves[node, n])
+            _value(stakes, cell, later, node, moves[node, n], values, n)
+
+
+@lean_kernel
 def _waiting(
     track: Track,
     stakes: Stakes,
@@ -143,10 +165,10 @@ def _waiting(
     delays: Grid,
     later: Array,
     later_waiting: Array,
+    move: Array,
     values: Array,
 ) -> None:
     """The values of a wave that enters this position before the window has moved."""
-    move = np.empty(3)
     for node in range(track.free.size):
         last = -1e9
         for n in range(delays.points.size):
@@ -154,7 +176,7 @@ def _waiting(
             if onward < _NEVER:
                 place = index(delays, onward)
                 for kind in range(3):
-                    values[kind, node, n] = math.exp(cubic(later_waiting[kind, node], place))
+                    values[kind, node, n] = _between(later_waiting[kind, node], place)
                 continue
             if x != last:
                 left = math.exp(looked_up(track, track.log_loss, x)) if opening.square else 0.0
@@ -163,7 +185,7 @@ def _waiting(
             _value(stakes, cell, later, node, move, values, n)
 
 
-@kernel(fastmath=True)
+@lean_kernel
 def _move(
     track: Track,
     distances: Grid,
@@ -181,6 +203,14 @@ def _move(
 
 
 @kernel(inline="always", fastmath=True)
+def _between(roots: Array, place: float) -> float:
+    value = cubic(roots, place)
+    for _ in range(5):
+        value *= value
+    return float(value)
+
+
+@kernel(inline="always", fastmath=True)
 def _value(
     stakes: Stakes, cell: int, later: Array, node: int, move: Array, values: Array, n: int
 ) -> None:
@@ -189,23 +219,20 @@ def _value(
         for kind in range(3):
             values[kind, node, n] = stakes.lost[kind, cell]
         return
-    values[0, node, n] = hit * unfreed + (1 - hit) * math.exp(cubic(later[0, node], place))
-    values[1, node, n] = min(bits / stakes.N, stakes.bulk) * unfreed + math.exp(
-        cubic(later[1, node], place)
+    values[0, node, n] = hit * unfreed + (1 - hit) * _between(later[0, node], place)
+    values[1, node, n] = min(bits / stakes.N, stakes.bulk) * unfreed + _between(
+        later[1, node], place
     )
-    values[2, node, n] = hit * unfreed + math.exp(cubic(later[2, node], place))
+    values[2, node, n] = hit * unfreed + _between(later[2, node], place)
 
 
 @kernel(fastmath=True)
 def _mix(onward: Array, stall: Array, lost: Array, cell: int, values: Array, mixed: Array) -> None:
-    """The log of the mean over this position's luck, for each luck of the one before."""
+    """The root of the mean over this position's luck, for each luck of the one before."""
     for kind in range(3):
+        np.dot(onward, values[kind], mixed[kind])
         for i in range(stall.size):
-            row = mixed[kind, i]
-            row[:] = stall[i] * lost[kind, cell] + TINY
-            for k in range(stall.size):
-                weight, other = onward[i, k], values[kind, k]
-                for n in range(row.size):
-                    row[n] += weight * other[n]
+            row, stalled = mixed[kind, i], stall[i] * lost[kind, cell] + _NOTHING
             for n in range(row.size):
-                row[n] = math.log(row[n])
+                root = math.sqrt(math.sqrt(math.sqrt(row[n] + stalled)))
+                row[n] = math.sqrt(math.sqrt(root))

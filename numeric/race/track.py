@@ -14,8 +14,8 @@ import numpy as np
 
 from numeric.evolution.chain import Array
 from numeric.evolution.motion import Rear
-from numeric.jit import kernel
 from numeric.race.forms import Forms
+from numeric.race.grid import lean_kernel
 from numeric.race.noise import Luck
 from numeric.race.runner import Runner
 
@@ -163,14 +163,14 @@ def _losses(rear: Rear, N: int) -> tuple[float, Array, Array]:
     return float(ahead[0]), log_loss, np.logaddexp.accumulate(between[::-1])[::-1].copy()
 
 
-@kernel(inline="always", fastmath=True)
+@lean_kernel
 def looked_up(track: Track, table: Array, d: float) -> float:
     place = min(max((d - track.nearest) / _LOSS_STEP, 0.0), table.size - 1.000001)
     k = int(place)
     return float(table[k] + (place - k) * (table[k + 1] - table[k]))
 
 
-@kernel(fastmath=True)
+@lean_kernel
 def travel(track: Track, node: int, x: float, d: float, to: float) -> tuple[float, float]:
     """Move from x to `to` with one luck. Returns d there, and the bits lost on the way.
 
@@ -197,15 +197,17 @@ def travel(track: Track, node: int, x: float, d: float, to: float) -> tuple[floa
             middle = _moved(track, speed, slope, d, d, step / 2, farthest)
             speed, slope, _ = _speed(track, node, x + step / 2, middle)
             after = _moved(track, speed, slope, middle, d, step, farthest)
-        passed = max(x + step - after - max(x - d, track.onset.losing), 0.0)
+        slides = step + d - after
+        counted = min(x + step - after - track.onset.losing, slides)
         log_after = looked_up(track, track.log_loss, after)
-        half = min(abs(log_after - log_before) / 2, 2.0)
-        lost += passed * math.exp((log_before + log_after) / 2) * (1 + half * half / 6)
+        if counted > 0:
+            half = (log_after - log_before) / 2 * counted / slides
+            lost += counted * math.exp(log_after - half) * (1 + min(half * half, 9.0) / 6)
         x, d, log_before = x + step + 1e-12, after, log_after
     return d, lost
 
 
-@kernel(fastmath=True)
+@lean_kernel
 def _speed(track: Track, node: int, x: float, d: float) -> tuple[float, float, float]:
     """The wave's speed, its slope in d, and what the rear takes of it."""
     slides = (x - d) / track.onset.slides
@@ -220,7 +222,7 @@ def _speed(track: Track, node: int, x: float, d: float) -> tuple[float, float, f
     return (speed, slope, by_rear) if speed > least else (least, 0.0, by_rear)
 
 
-@kernel(fastmath=True)
+@lean_kernel
 def _moved(
     track: Track, speed: float, slope: float, at: float, d: float, step: float, farthest: float
 ) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -78,7 +79,7 @@ class WindowRace:
         opens = L + w - W - (w > 1) if self.terminated else L + motion.span(wave.coupling)
         last = min(max(opens + fatal, L - left.origin), L + tail)
         x: Array = left.origin + 0.5 + np.arange(max(math.ceil(last - left.origin), 1))
-        crossing = right and Crossing.of(right.noise(), right.jitter(), min(W, L), self.fineness)
+        crossing = right and _crossing(right, min(W, L), self.fineness)
 
         def unreached(place: Array, rear: Array, delay: float) -> Array:
             """The chance that the right wave is short of a place as the rear's slide ends."""
@@ -106,6 +107,11 @@ class WindowRace:
         return Stakes(
             left.origin, unfreed, np.array([unfreed, bulk * stuck, blocks]), float(left.N), bulk
         )
+
+
+@lru_cache(16)
+def _crossing(wave: Runner, length: int, fineness: int) -> Crossing:
+    return Crossing.of(wave.noise(), wave.jitter(), length, fineness)
 
 
 def _front(wave: Runner) -> Front:

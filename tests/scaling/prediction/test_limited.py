@@ -94,5 +94,5 @@ def test_the_law_joins_a_chain_that_is_too_long_to_march():
 def test_what_the_law_cannot_give_is_refused():
     with pytest.raises(ValueError, match="digits must not be given with limited iterations"):
         predict(CODE, 0.46, iterations=200, digits=20)
-    with pytest.raises(ValueError, match="limited iterations .* use model refined"):
+    with pytest.raises(ValueError, match=r"limited iterations .* use model refined"):
         predict(CODE, 0.46, iterations=200, model="paper")
