@@ -28,12 +28,9 @@ _STEP_SHARE = 1 / 6
 _DECAYS = (0.1, 1.9)
 
 
-def position_luck(coupling: Coupling, threshold: float, N: int) -> float:
-    """The variance of the change of ε that acts like the luck of one position.
-
-    It is that of the share of its bits which the channel erases, at the threshold.
-    """
-    return threshold * (1 - threshold) / (N * float(coupling.sent_share))
+def position_luck(coupling: Coupling, eps: float, N: int) -> float:
+    """The variance of the change of ε that acts like a position's luck: that of its erasures."""
+    return eps * (1 - eps) / (N * float(coupling.sent_share))
 
 
 class Barrier(NamedTuple):
@@ -104,7 +101,7 @@ class Runner:
 
     @property
     def luck(self) -> float:
-        return position_luck(self.motion.coupling, self.barrier.threshold, self.N)
+        return position_luck(self.motion.coupling, self.motion.eps, self.N)
 
     @property
     def variance(self) -> float:

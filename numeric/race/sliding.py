@@ -18,7 +18,7 @@ from numeric.race.noise import Luck
 from numeric.race.runner import Runner
 from numeric.race.track import STOPPED, Track, looked_up, travel
 
-START_NOISE = 0.9
+START_NOISE = 1.1
 """Fitted: the positions' worth of noise that a wave in a window has met when it sets out."""
 
 DISTANCES = 68
@@ -149,7 +149,7 @@ def _sliding(
             d = distances.points[n]
             if d > x + _UNREACHED and cell < stakes.unfreed.size - 1:
                 break
-            early = 2 * track.onset.slides if d < near else track.onset.losing
+            early = track.onset.slides if d < near else track.onset.losing
             if cell == stakes.unfreed.size - 1 or -2 < x - d < early:
                 _move(track, distances, node, x, d, x + 1, 0.0, moves[node, n])
             _value(stakes, cell, later, node, moves[node, n], values, n)

@@ -22,7 +22,7 @@ from numeric.race.runner import Runner
 STEPS = 7
 STOPPED = -1e9
 
-_FIRST_SHARE = 0.15
+_FIRST_SHARE = 0.4
 _HOPELESS = 1.0
 _SLIGHT = 1e-3
 _EVEN = 1 + 1e-6
@@ -42,8 +42,8 @@ class Front(NamedTuple):
 
 
 class Onset(NamedTuple):
-    """The rear's hold on a wave grows over so many `slides` to 1 + `surplus` times its usual
-    one, and falls back over as many more. It loses bits from the slide `losing` on."""
+    """The rear takes hold of a wave over the first `slides`, with a `surplus` that fades over
+    them. It loses bits from the slide `losing` on."""
 
     surplus: float
     slides: float
@@ -212,7 +212,7 @@ def _speed(track: Track, node: int, x: float, d: float) -> tuple[float, float, f
     """The wave's speed, its slope in d, and what the rear takes of it."""
     slides = (x - d) / track.onset.slides
     acting = min(max(slides + _FIRST_SHARE, 0.0), 1.0)
-    acting *= 1 + track.onset.surplus * min(max(2 - slides, 0.0), 1.0)
+    acting *= 1 + track.onset.surplus * min(max(1 - slides, 0.0), 1.0)
     by_front = math.exp((d - track.rest[node]) / track.fade)
     by_rear = acting * math.exp(min((track.block[node] - d) / track.width, 50.0))
     slope = by_rear / track.width - by_front / track.fade

@@ -31,7 +31,7 @@ def with_limits(
     # The law needs numba, which other predictions do not wait for.
     from scaling.prediction.limited.losses import added_losses
 
-    known = np.nan_to_num(np.array([columns[kind] for kind in KINDS]))
+    known = np.nan_to_num(np.array([columns[f"total_{kind}"] for kind in KINDS]))
     added, doubtful = added_losses(request, known)
     found, logs = dict(columns), dict(logs)
     for group in ("", "total_", "raw_total_"):

@@ -30,6 +30,8 @@ _CERTAIN = 1 - 1e-6
 _LEAST_U = 0.3
 _ENOUGH = 1000
 
+_STALLS_FELT = 10
+
 
 def added_losses(request: Request, known: Array, fineness: int = 1) -> tuple[Array, Array]:
     """Rows of FER, BER and BLER to add to the `known` ones, and where they are in doubt.
@@ -67,9 +69,20 @@ def _at(
             / per_frame
             for one in (decoder, Decoder(decoder.window))
         )
-        added = (own - before) / [max(1 - before[0], 1e-12), 1, 1]
+        added = np.maximum(own - before, 0) / [max(1 - before[0], 1e-12), 1, 1]
+        added *= _trust(added[0], before[0], known[0])
         return np.minimum(added, 1), doubtful_race(waves, code, decoder, own[0])
     return _without_a_race(code, decoder, eps, known, per_frame)
+
+
+def _trust(added: float, modelled: float, known: float) -> float:
+    """A window that stalls the race's wave more often than the unlimited law's does so under a
+    generous limit too. Losses far above those of its stalls owe nothing to that."""
+    if not 0 < known < modelled:
+        return 1.0
+    ratio = math.log1p(-known) / math.log1p(-min(modelled, 1 - 1e-12))
+    own = max(added / (added + _STALLS_FELT * modelled), added)
+    return ratio + (1 - ratio) * min(own, 1)
 
 
 def _without_a_race(
@@ -85,7 +98,7 @@ def _without_a_race(
     lost, least = (one.at_most(_ENOUGH).lost(eps, N) for one in (own, free))
     if known[0] > _CERTAIN:
         return np.r_[1.0, (lost - least) / per_frame[1:]], False
-    luck = position_luck(code.coupling, threshold, N)
+    luck = position_luck(code.coupling, min(max(eps, threshold / 2), threshold), N)
     hazard, before = (patch_hazard(one, eps, N, threshold, luck) for one in (own, free))
     # Bits that are left go together, so the blocks that hold them count the separate failures.
     scattered = max(lost[1] - least[1], 0) if lost[1] < 1 else 0.0

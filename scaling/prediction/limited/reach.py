@@ -7,7 +7,7 @@ from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder
 from numeric.race.runner import Runner
 
-_LEAST_CLEARANCE = (0.85, 0.5)
+_LEAST_CLEARANCE = (0.85, 0.65)
 """Under full BP, and in a window, which sees less of the chain."""
 
 
