@@ -112,8 +112,7 @@ def far_positions(code: CoupledCode, eps: float) -> int:
     A wave that starts far ahead comes back to free the stalled one. It starts at a doping point,
     or near the uncoupled threshold by itself, in a lucky stretch.
     """
-    N, degrees = code.block_length(), code.coupling.degrees
-    deviations = uncoupled_margin(*degrees, N, eps) if degrees else _lifted_margin(code, eps)
+    N, deviations = code.block_length(), bulk_margin(code, eps)
     run_on = 1000 if deviations < SELF_STARTING else 100 if deviations < 1.2 else 0
     run_on = min(max(run_on, _FAR_PERIODS * (code.doping_period or 0)), _FAR_BITS // N)
     near = chain_positions(code)
@@ -122,8 +121,10 @@ def far_positions(code: CoupledCode, eps: float) -> int:
     return max(code.L + run_on, near)
 
 
-def _lifted_margin(code: CoupledCode, eps: float) -> float:
-    """`uncoupled_margin` for a protograph. A bulk that never decodes starts no wave."""
+def bulk_margin(code: CoupledCode, eps: float) -> float:
+    """`uncoupled_margin` for any ensemble. A bulk that never decodes starts no wave."""
+    if degrees := code.coupling.degrees:
+        return float(uncoupled_margin(*degrees, code.block_length(), eps))
     from numeric.evolution.chain_thresholds import uncoupled_threshold
 
     threshold = uncoupled_threshold(code.coupling)

@@ -85,7 +85,7 @@ def lost_in(work: Decoding, low: int, high: int) -> int:
     count = np.uint32(0)
     for bit in range(at(low), at(high)):
         count = np.uint32(count + np.uint32(work.unknown[bit] >> 1))
-    return np.int64(count)
+    return whole(count)
 
 
 @inner_kernel

@@ -75,7 +75,7 @@ def layout_of(code: Code, decoder: Decoder, least: int) -> Layout:
         N, memory, start, span = graph.N, graph.memory, 0, graph.check_positions
         _check_size(len(graph.sockets))
         tables = _matrix_tables(graph)
-    first_edge, _, marks, edges, _ = tables
+    first_edge, first_check, marks, edges, pools = tables
     count_bits = int(np.bincount(edges).max(initial=1)).bit_length()
     if len(marks) >= 2 ** (32 - count_bits):
         raise ValueError(
@@ -86,13 +86,27 @@ def layout_of(code: Code, decoder: Decoder, least: int) -> Layout:
     window = min(decoder.window or span, span)
     rears = span - window + 1 if decoder.classic else positions if decoder.square else span
     return Layout(
-        *(N, memory, start, start + positions, start + span, start + code.L),
-        start + min(positions, code.L + memory + 1),
-        *(least, window, start + (1 if decoder.window is None else rears)),
-        decoder.first_iterations or decoder.iterations or _NO_LIMIT,
-        decoder.iterations or _NO_LIMIT,
-        *(decoder.square, decoder.classic, isinstance(code, CoupledCode), count_bits),
-        *tables,
+        N=N,
+        memory=memory,
+        start=start,
+        bit_end=start + positions,
+        check_end=start + span,
+        counted_end=start + code.L,
+        watched_end=start + min(positions, code.L + memory + 1),
+        least=least,
+        window=window,
+        rear_end=start + (1 if decoder.window is None else rears),
+        first_iterations=decoder.first_iterations or decoder.iterations or _NO_LIMIT,
+        iterations=decoder.iterations or _NO_LIMIT,
+        square=decoder.square,
+        classic=decoder.classic,
+        ensemble=isinstance(code, CoupledCode),
+        count_bits=count_bits,
+        first_edge=first_edge,
+        first_check=first_check,
+        marks=marks,
+        edges=edges,
+        pools=pools,
     )
 
 

@@ -1,9 +1,8 @@
 """Metropolis moves that redraw some erasures, in the whole frame or around one wall.
 
-A wall is the place where a decoding wave has stalled. With unlimited iterations, whatever the
-checks away from it recover does not depend on the bits near it, so that part is decoded once for
-many moves. What is recovered even with every bit that the next few moves may erase is decoded once
-for those few.
+With unlimited iterations, what the checks away from a wall recover does not depend on the bits near
+it, so that part is decoded once for many moves. What is recovered even with every bit that the next
+few moves may erase is decoded once for those few.
 """
 
 import math
@@ -12,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.rare.chance import Stream, at, between, inner_kernel, outer_kernel, uniform, whole
+from numeric.rare.chance import Stream, at, inner_kernel, outer_kernel, uniform, whole
 from numeric.rare.decoder import (
     DECODED,
     Decoding,
     Span,
     decode,
     load,
-    lost_in,
     new_decoding,
     restore,
     slide,
@@ -28,12 +26,12 @@ from numeric.rare.decoder import (
 )
 from numeric.rare.frames import Frame, copy_frame, copy_range, new_frame, rearrange, rewire
 from numeric.rare.layout import COUNTED, Layout
+from numeric.rare.sites import Site, choose_site, second_wave_end, unsettled_part
 
 WALL, FRAME = 0, 1
 """The two reaches of a move, each with a share of its own."""
 
 _BATCH_SHARE = 0.15  # of a zone's bits that one batch of moves redraws
-_PLAY = 1  # positions by which the wall may lie off the centre of its site
 
 
 class Rung(NamedTuple):
@@ -49,17 +47,6 @@ class Plan(NamedTuple):
 
     moves: tuple[int, int]  # at most, in one visit, by reach; there are two visits to walls
     gap: int  # moves between two trials of the next ε
-    behind: int  # positions of a wall's decoded side whose bits are redrawn,
-    ahead: int  # and of its stuck side
-
-
-class Site(NamedTuple):
-    """Where moves are made, and where the walls must stay. All are spans of positions."""
-
-    zone: Span
-    first: Span
-    last: Span
-    guard: Span  # which then has lost enough bits; shows a rejection early
 
 
 class Bench(NamedTuple):
@@ -87,37 +74,6 @@ def new_bench(layout: Layout) -> Bench:
 
 
 @inner_kernel
-def _second_wave_end(layout: Layout) -> int:
-    """A second wave reaches only as far as the last window, and an open chain has none."""
-    end = layout.check_end
-    return end - layout.window - layout.memory if layout.bit_end < end else end
-
-
-@inner_kernel
-def _choose_site(layout: Layout, plan: Plan, place: Span, second: bool, stream: Stream) -> Site:
-    """A site at the left wall, or on a `second` visit at the right one if that matters.
-
-    Every frame that the site allows would choose it with the same probability, which is what
-    keeps detailed balance.
-    """
-    start, end, reach = layout.start, layout.watched_end, _second_wave_end(layout)
-    right = second and place[0] >= reach
-    wall = place[1] if right else place[0]
-    centre = between(stream, wall - _PLAY, wall + _PLAY + 1)
-    low, high = max(start, centre - _PLAY), min(end, centre + _PLAY + 1)
-    if right:
-        zone = max(start, centre - plan.ahead), min(layout.bit_end, centre + plan.behind + 1)
-        return Site(zone, (reach, end), (low, high), (low, end))
-    ahead = plan.ahead
-    if second:
-        # The window's front may be holding the wave, and below the uncoupled threshold a stuck
-        # stretch ends within a few positions.
-        high, ahead = min(high, reach), ahead + layout.memory + 2
-    zone = max(start, centre - plan.behind), min(layout.bit_end, centre + ahead + 1)
-    return Site(zone, (low, high), (start, end), (start, high))
-
-
-@inner_kernel
 def _decode_around(layout: Layout, frame: Frame, base: Decoding, hole: Span) -> int:
     """Decode without the check positions of `hole`, and return the rear from which to go on."""
     rear, end = max(layout.start, hole[0] - layout.window + 1), layout.check_end
@@ -127,17 +83,6 @@ def _decode_around(layout: Layout, frame: Frame, base: Decoding, hole: Span) -> 
     if hole[1] < front:
         slide(layout, frame, base, (hole[1], hole[1] + 1), front, (zero, end), nothing, zero)
     return rear
-
-
-@inner_kernel
-def _unsettled_part(layout: Layout, base: Decoding, site: Site) -> Span:
-    """The bits of the guard, less the decoded positions at either end that need no counting."""
-    (low, high), N = site.guard, layout.N
-    while low < min(site.zone[0], high) and not lost_in(base, low * N, (low + 1) * N):
-        low += 1
-    while high > site.zone[1] and not lost_in(base, (high - 1) * N, high * N):
-        high -= 1
-    return low * N, high * N
 
 
 @inner_kernel
@@ -227,8 +172,8 @@ def _visit(
     hole = site.zone[0], min(site.zone[1] + layout.memory, layout.check_end)
     restore(layout, bench.loaded, base, every)
     base_rear = _decode_around(layout, frame, base, hole) if reach == WALL else layout.start
-    guard = _unsettled_part(layout, base, site)
-    certain_end = min(_second_wave_end(layout), layout.watched_end)
+    guard = unsettled_part(layout, base, site)
+    certain_end = min(second_wave_end(layout), layout.watched_end)
     each, moves = 1 + int(rung.shares[reach] * (zone[1] - zone[0] - 1)), plan.moves[reach]
     batch = int(min(_BATCH_SHARE / rung.shares[reach], moves)) if layout.classic else 1
     batch, rear = max(batch, 1), base_rear
@@ -298,7 +243,7 @@ def walk(
 ) -> None:
     """Move a failing frame, and add to `bench.counts` how its states fare at the next ε."""
     every, end = (whole(0), len(frame.erased)), layout.watched_end
-    certain_end, watched = min(_second_wave_end(layout), end), (layout.start, end)
+    certain_end, watched = min(second_wave_end(layout), end), (layout.start, end)
     guard = watched if layout.classic else (whole(0), whole(0))  # one bit may be a failure
     place = settle(layout, frame, bench, certain_end)
     restore(layout, bench.base, bench.loaded, every)
@@ -315,7 +260,7 @@ def walk(
             if plan.moves[reach]:
                 site = Site((layout.start, layout.bit_end), watched, watched, guard)
                 if reach == WALL:
-                    site = _choose_site(layout, plan, place, turn == 1, stream)
+                    site = choose_site(layout, place, turn == 1, stream)
                 place = _visit(
                     layout, frame, bench, place, site, reach, rung, plan, survivor, stream
                 )

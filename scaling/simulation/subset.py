@@ -11,13 +11,17 @@ from numeric import arguments
 from numeric.codes.code import Code, CoupledCode
 from numeric.codes.ensemble import Ensemble
 from numeric.decoders.decoder import FULL_BP
-from numeric.evolution.thresholds import SELF_STARTING, uncoupled_margin
+from numeric.evolution.thresholds import SELF_STARTING
 from scaling.simulation.method import BEYOND_FLOOR, Limits, Record, Task
 
 if TYPE_CHECKING:
     from numeric.rare.ladder import Ladder
 
 FLOOR_BITS = 4
+"""The largest stopping sets that the error floor counts."""
+
+MEMORY_FACTOR = 4
+"""A worker holds some twenty frames, in about so many times the memory of Monte Carlo's."""
 
 LEAST_RUNS = 16
 """The spread of fewer runs is too unsure to stop on."""
@@ -104,12 +108,9 @@ def _cut_short(task: Task, eps: float) -> bool:
         return False
     if task.decoder.window is not None or eps == 0:
         return False
-    if code.pattern and code.doping_period:
-        return True
-    degrees = code.coupling.degrees
-    return (
-        degrees is not None and uncoupled_margin(*degrees, code.block_length(), eps) < SELF_STARTING
-    )
+    from numeric.graph import bulk_margin
+
+    return bool(code.pattern and code.doping_period) or bulk_margin(code, eps) < SELF_STARTING
 
 
 class Tally:
@@ -128,7 +129,8 @@ class Tally:
         if record["rates"] is None:
             self.out_of_reach = True
             return
-        counted, large = record["rates"], record.get("waterfall", record["rates"])
+        counted = record["rates"]
+        large = record.get("waterfall") or counted
         rates, acceptance = (
             [float(rate) for rate in (*counted, *large)],
             float(record["acceptance"]),
@@ -197,7 +199,8 @@ class Tally:
 
     def _floor_unseen(self) -> bool:
         """A rate that the runs' own first frames could have seen hides no small set."""
-        return self._matrix and any(self._rate(0)) and np.mean(self._rate(0)) < _PLAINLY_SEEN
+        fer = self._rate(0)
+        return self._matrix and 0 < sum(fer) < _PLAINLY_SEEN * len(fer)
 
     def _rate(self, unit: int) -> list[float]:
         return [rates[unit] for rates, _, _ in self.runs]

@@ -59,6 +59,7 @@ def local_threads(task: Task, asked: int | None) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     positions = chain_positions(task.code, task.decoder.window)
     each = worker_bytes(task.code, positions)
+    each *= getattr(method_named(task.method), "MEMORY_FACTOR", 1)
     fit = workers_that_fit(each)
     if fit < 1:
         raise ValueError(
