@@ -76,7 +76,7 @@ def trace(
             with np.errstate(all="ignore"):
                 stops = solver.stops(states, eps[i], sizes)
             solved &= np.isfinite(stops.barrier + stops.prefactor + stops.stiffness)
-            unsolved += np.count_nonzero(~solved)
+            unsolved += int((~solved).sum())
             if not solved.all():
                 held = found.get(last) or _neighbours(stops, solved)
                 stops = _carried(held, stops, solved, sizes * np.log(eps[last] / eps[i]))

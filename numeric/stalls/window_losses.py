@@ -78,8 +78,8 @@ def regular_twins(dv: int, dc: int, N: float, weight: float) -> Twins:
         # Row k leaves out slot k, and the last row leaves out none.
         total, counted = np.zeros((dv + 1, len(q), n)), ~np.eye(dv + 1, dv, dtype=bool)
         for apart in range(2 - dv, dv - 1):
-            none, one, more = N * share[:, dv + apart : dv + apart + n], 0.0, 0.0
-            alike = none
+            none = alike = N * share[:, dv + apart : dv + apart + n]
+            one = more = np.zeros_like(none)
             for j in range(min(apart, 0), max(apart, 0) + dv):
                 alone = heard[:, dv + j : dv + j + n]
                 mine = counted[:, j, None, None] if 0 <= j < dv else np.False_
@@ -102,7 +102,7 @@ def regular_twins(dv: int, dc: int, N: float, weight: float) -> Twins:
 
 def _slid(state: list[Array], channel: Array) -> list[Array]:
     """One position on. The state is the erased shares, the checks' gains and norms, and q."""
-    fresh = (channel, 1.0, 1.0, 1.0)
+    fresh = [channel, *np.ones((3, 1))]
     return [
         np.concatenate([x[:, 1:], np.broadcast_to(new, x[:, :1].shape)], axis=1)
         for x, new in zip(state, fresh, strict=True)

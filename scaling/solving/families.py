@@ -125,8 +125,8 @@ def lost_after_a_stall(coupling: Coupling, W: int) -> Table:
         for count in np.unique(iterations):
             alike = iterations == count
             eps = np.repeat(walls["eps"][rows][alike], sizes.size)
-            flat = (x[alike].reshape(-1, *x.shape[2:]) for x in states)
-            found.append(after_a_stall(coupling, W, eps, *flat, slides, count))
+            erased, filled = (x[alike].reshape(-1, *x.shape[2:]) for x in states)
+            found.append(after_a_stall(coupling, W, eps, erased, filled, slides, count))
         lost = np.concatenate(found).reshape(rows.sum(), sizes.size, -1)
         total = lost.sum(axis=-1) + 20 * lost[..., -1]
         return {"size": sizes, "lost": _short(lost), "total": _short(total)}

@@ -177,7 +177,7 @@ def _slides(needed: Array, crowding: Array, slides: int, late: Array) -> Array:
     lowest, before = (lag - np.minimum(left, 0)).swapaxes(0, 1)[..., None]
     highest = np.where(slide[:, None] > 0, before + 1, np.inf)
     inside = np.maximum(np.minimum(highest, _LAGS[1:]) - np.maximum(lowest, _LAGS[:-1]), 0)
-    room = between(np.arange(-4, _FIRST_SLIDES), crowding.T, (slide[:, None] - middles).ravel())
+    room = between(np.arange(-4.0, _FIRST_SLIDES), crowding.T, (slide[:, None] - middles).ravel())
     total = (inside * np.exp(-np.exp(room.T.reshape(inside.shape)))).sum(axis=1) * _STEPS_IN_A_SLIDE
     total[:, :_STEPS_IN_A_SLIDE] += slides - slide.size
     return np.asarray(total + 1e-200)

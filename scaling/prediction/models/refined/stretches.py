@@ -192,7 +192,8 @@ def _fine(coupling: Coupling, L: int | None, N: int, end_cost: float) -> tuple[A
     low, high = table["size"][[0, -1]]
     # Steps are in proportion to small sizes, and even among large ones.
     knee = high / 10
-    size = knee * np.log1p(np.exp(np.linspace(*np.log(np.expm1(np.r_[low, high] / knee)), 160)))
+    first, last = np.log(np.expm1(np.r_[low, high] / knee))
+    size = knee * np.log1p(np.exp(np.linspace(first, last, 160)))
     stuck, sent = (stops.by_position(coupling, table, only) for only in (False, True))
     crowding = end_cost * stops.crowding(coupling, table, N)
     span, blocks = (-np.expm1(-x).sum(axis=-1) for x in (crowding, N * sent))
