@@ -18,7 +18,7 @@ from scaling.matrices.outcome import Inspection
 from scaling.output.plot_file import PlotPath, plot_to
 
 _LAST_SIZES = 2
-_SETTLED_SHARE = 0.25
+_SETTLED_SHARE = 0.15
 
 
 def inspect(
