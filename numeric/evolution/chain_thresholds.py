@@ -81,10 +81,11 @@ def still_wave(coupling: Coupling) -> StillWave:
     highest = stability_threshold(coupling) if ever_decodes(coupling) else 0.0
     if w == 0 or highest < lowest + _CLOSE:
         return StillWave(lowest, 0.0, bulk(coupling), None)
+    eps = max(_capacity(bulk(coupling)), 1.02 * lowest)
     for scale in _WIDENINGS:
         behind, ahead = round((5 + w) * scale), round((12 + 1.5 * w) * scale)
         curve = FixedPoints(Chain.of(coupling, behind + ahead, "truncated"))
-        points = _one_period(curve, coupling, behind, lowest)
+        points = _one_period(curve, eps, behind, lowest)
         hardest = curve.lowest(points)
         if hardest.eps < lowest + _CLOSE:
             return StillWave(lowest, 0.0, curve.chain, None)
@@ -92,6 +93,8 @@ def still_wave(coupling: Coupling) -> StillWave:
         slopes = np.abs(np.diff(sizes))
         if sizes[0] < 3e-4 * sizes.max() and slopes[behind + 2 :].min() < 3e-4 * sizes.max():
             break
+        # A start far above the threshold has a denser bulk, which leaves the wave out of place.
+        eps = max(hardest.eps, 1.02 * lowest)
     if hardest.eps > highest - _CLOSE:
         return StillWave(highest, 0.0, curve.chain, None)
     swing = max(point.eps for point in points) - hardest.eps
@@ -99,11 +102,10 @@ def still_wave(coupling: Coupling) -> StillWave:
 
 
 def _one_period(
-    curve: FixedPoints, coupling: Coupling, behind: int, lowest: float
+    curve: FixedPoints, eps: float, behind: int, lowest: float
 ) -> list[FixedPoint]:
     """The fixed points that a wave passes as it moves on by a little more than a position."""
     chain, types = curve.chain, curve.chain.types
-    eps = max(_capacity(bulk(coupling)), 1.02 * lowest)
     q = np.ones(chain.shape)
     q[: behind + (types.memory + 1) // 2] = 0
     start = curve.at(chain.settle(eps, q, 10), eps)

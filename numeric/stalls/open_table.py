@@ -22,7 +22,7 @@ SHAPE_POWER = 0.5
 _NODES = np.array([0.99, 0.95, 0.88, 0.78, 0.66, 0.52, 0.38, 0.24, 0.1])
 # For a wall that is costly to solve: with more unlike edges times places than this.
 _FEW_NODES, _COSTLY = np.array([0.99, 0.93, 0.8, 0.61, 0.37, 0.1]), 120
-_FEWEST_NODES = 4
+_FEWEST_NODES = 3
 _BULK_NODES = np.linspace(0.1, 1, 31)
 _FINE = 201
 # Crowded around the hardest place, whose peak narrows as N grows.

@@ -51,7 +51,7 @@ def _solve(name: str, coupling: Coupling) -> dict[str, ArrayLike]:
     solve: Callable[..., Array] = getattr(margins, name)
     walls: list[tuple[Standing | None, ...]]
     if name == "pair":
-        moving = [side for side in sides(coupling) if span(side).has_wave]
+        moving = [side for side in sides(coupling) if _has_walls(side)]
         nodes = _nodes(min(moving, key=lambda side: span(side).threshold))
         left, *right = (_standing(side, nodes) for side in moving)
         if len(moving) < len(sides(coupling)):
@@ -68,6 +68,12 @@ def _solve(name: str, coupling: Coupling) -> dict[str, ArrayLike]:
     if not rows:
         raise ConvergenceError(f"the {name} profile of the wall did not converge; use simulate")
     return {"eps": sorted(rows), "distance": at, "values": [rows[eps] for eps in sorted(rows)]}
+
+
+def _has_walls(coupling: Coupling) -> bool:
+    with suppress(ConvergenceError):
+        return span(coupling).has_wave and bool(_nodes(coupling))
+    return False
 
 
 def _nodes(coupling: Coupling) -> tuple[float, ...]:
