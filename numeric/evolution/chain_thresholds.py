@@ -101,9 +101,7 @@ def still_wave(coupling: Coupling) -> StillWave:
     return StillWave(hardest.eps, swing, curve.chain, hardest.q)
 
 
-def _one_period(
-    curve: FixedPoints, eps: float, behind: int, lowest: float
-) -> list[FixedPoint]:
+def _one_period(curve: FixedPoints, eps: float, behind: int, lowest: float) -> list[FixedPoint]:
     """The fixed points that a wave passes as it moves on by a little more than a position."""
     chain, types = curve.chain, curve.chain.types
     q = np.ones(chain.shape)

@@ -18,14 +18,15 @@ LARGEST = (
 )
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 CASES = {
-    "24 unlike edges": [LARGEST],
-    "ARJA, window 12": [ARJA, "--punctured", "1", "--window", "12"],
+    "24 unlike edges": [LARGEST, "--eps", "0.45:0.001:0.49"],
+    "the same, from below the uncoupled threshold": [LARGEST, "--eps", "0.3:0.005:0.5"],
+    "ARJA, window 12": [ARJA, "--punctured", "1", "--window", "12", "--eps", "0.45:0.001:0.49"],
 }
 
 
 def seconds(case, cache, L=50, N=3000):
     command = [sys.executable, "-m", "scaling", "predict", "--protograph", *case]
-    command += ["-L", str(L), "-N", str(N), "--eps", "0.45:0.001:0.49"]
+    command += ["-L", str(L), "-N", str(N)]
     start = time.perf_counter()
     subprocess.run(
         command, env=os.environ | {"SCLDPC_CACHE": cache}, capture_output=True, check=True

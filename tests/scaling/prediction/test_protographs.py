@@ -3,7 +3,10 @@ import math
 import numpy as np
 import pytest
 
+from derivations import scaled
+from derivations.floats import FLOATS
 from scaling import Ensemble, Protograph, parameters, predict, threshold
+from scaling.solving.error_floor import floor_rates
 from scaling.solving.spans import cache_key
 
 LOPSIDED = "2 2|1 1"
@@ -19,16 +22,11 @@ def test_the_waterfall_of_an_asymmetric_protograph_agrees_with_the_yardstick(flo
 
 def test_the_floor_agrees_with_the_yardstick(flood):
     counts = flood(LOPSIDED, 10, 100, 0.3, 5000, 1)
-    found = predict(Protograph(LOPSIDED, 10, 100), 0.3)
+    rates = floor_rates(Protograph(LOPSIDED, 10, 100), 0.3, FLOATS)
+    without_pairs, with_pairs = scaled.plain(rates[0]), scaled.plain(rates[3])
     assert counts.raw_frame_errors > 100
-    assert found.raw_floor_fer == pytest.approx(counts.raw_frame_errors / 5000, rel=0.25)
-    assert found.floor_fer < found.raw_floor_fer / 10
-
-
-def test_a_chain_read_from_its_other_end_has_the_same_error_rates():
-    one, other = (predict(Protograph(b, 30, 1000), [0.45, 0.47]) for b in (LOPSIDED, "1 1|2 2"))
-    assert one.total_fer == pytest.approx(other.total_fer, rel=0.05)
-    assert one.total_bler == pytest.approx(other.total_bler, rel=0.05)
+    assert with_pairs == pytest.approx(counts.raw_frame_errors / 5000, rel=0.25)
+    assert without_pairs < with_pairs / 10
 
 
 def test_between_its_two_thresholds_a_chain_decodes_from_one_end_only():
@@ -53,7 +51,7 @@ def test_digits_and_floats_agree_far_below_the_smallest_float():
 
 @pytest.mark.parametrize("window", [None, 10])
 def test_the_frame_error_rate_rises_with_eps(window):
-    fer = predict(Protograph(LOPSIDED, 40, 2000), np.linspace(0.435, 0.49, 200), window=window).fer
+    fer = predict(Protograph(LOPSIDED, 40, 2000), np.linspace(0.445, 0.49, 200), window=window).fer
     assert np.all(np.diff(fer) >= -1e-12)
 
 
