@@ -68,6 +68,9 @@ class Stretches:
         per_size = prefactor + math.log(N) + stops.log_stop_rate(u, first, noise, fitted)
         per_size += stops.log_stop_rate(u, second, noise, fitted)
         density, sent_density = np.exp(stops.at_eps(nodes, np.log(bulk), eps).T)
+        # Above the table nearly every erased bit is stuck.
+        more = np.maximum(eps / nodes[-1], 1)
+        sent, sent_density = sent * more[:, None], sent_density * more
         width = size[-1] / density
         # A wave that sets out is already past a low barrier at times, which gains it some room.
         span = span - fitted.head_start / (1 + np.maximum(u, 0) ** 2)
