@@ -76,11 +76,14 @@ def finite_chain() -> Iterator[Identity]:
     """A chain that starts terminated has a wave for certain, and forgets that by degrees."""
     # With symbols for the exponentials and their power, the recursion is one of rational functions.
     memory = (1 - psi) * sp.exp(-period / span)
-    total = (periods * elementary(doped.mean_no_wave.expr)).xreplace({memory**periods: power})
+    total = periods * elementary(doped.mean_no_wave.expr)
+    (raised,) = (term for term in total.atoms(sp.Pow) if term.exp == periods)
+    total = total.xreplace({raised: power})
     total, step = _in_lowest_terms(_rational(total)), (1 - psi) * decay
     first, second, third = (total.subs({periods: n + k, power: power * step**k}) for k in range(3))
     before, after = second - first, third - second
     claims = (
+        _rational(raised.base - memory),
         total.subs({periods: 0, power: 1}),
         total.subs({periods: 1, power: step}),
         after - (1 - psi) * (before + (1 - before) * (1 - decay)),
