@@ -15,7 +15,7 @@ from scaling.output.flags import doubts
 from scaling.prediction.auto.budget import Budget
 from scaling.prediction.auto.floor import FLOOR_ERROR, FLOORS, floors_of
 from scaling.prediction.auto.measuring import Bench, Measurement, Row
-from scaling.prediction.auto.record import error_factors
+from scaling.prediction.auto.record import error_factors, off_the_record
 from scaling.prediction.curve import Curve, in_floats
 from scaling.prediction.models.contract import PARAMETERS, Request
 from scaling.prediction.outcome import INTERVALS, KINDS, RATES
@@ -42,7 +42,13 @@ def law_curve(request: Request) -> Curve:
     if has_law(request):
         # A code that defeats the solver is refused by the law, and can still be measured.
         with suppress(ConvergenceError, *[ValueError] * (request.noise is None)):
-            return in_floats(law_request(request))
+            curve = in_floats(law_request(request))
+            if off_the_record(request.code):
+                flags = curve.columns["flags"]
+                flags[:] = [
+                    words if doubts(words) else f"short-chain;{words}".strip(";") for words in flags
+                ]
+            return curve
     unknown = (*RATES, *PARAMETERS, "barrier")
     columns = {name: np.full(request.eps.size, math.nan) for name in unknown}
     for name, floor in zip(FLOORS, floors_of(request.code, request.eps), strict=True):

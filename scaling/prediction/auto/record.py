@@ -25,6 +25,11 @@ _DEEP = ((1.7, 1.7),) * 3
 _DEEP_ELSEWHERE = ((2.0, 2.0),) * 3
 
 
+def off_the_record(code: CoupledCode) -> bool:
+    """A short chain of a protograph: the law can be 2.7 times too low for a lopsided one."""
+    return not isinstance(code, Ensemble) and code.L < _LONG_CHAIN
+
+
 def error_factors(request: Request, curve: Curve) -> dict[str, tuple[Any, Any]]:
     """For each rate, the factors that turn the law's total into the ends of a 95% interval."""
     code, W = request.code, request.decoder.window
