@@ -19,10 +19,12 @@ from numeric.race.grid import lean_kernel
 from numeric.race.noise import Luck
 from numeric.race.runner import Runner
 
+FIRST_HOLD = 0.4
+"""Fitted: the share of its hold on a wave that the rear has as the window first moves."""
+
 STEPS = 7
 STOPPED = -1e9
 
-_FIRST_SHARE = 0.4
 _HOPELESS = 1.0
 _SLIGHT = 1e-3
 _EVEN = 1 + 1e-6
@@ -211,7 +213,7 @@ def travel(track: Track, node: int, x: float, d: float, to: float) -> tuple[floa
 def _speed(track: Track, node: int, x: float, d: float) -> tuple[float, float, float]:
     """The wave's speed, its slope in d, and what the rear takes of it."""
     slides = (x - d) / track.onset.slides
-    acting = min(max(slides + _FIRST_SHARE, 0.0), 1.0)
+    acting = min(max(slides + FIRST_HOLD, 0.0), 1.0)
     acting *= 1 + track.onset.surplus * min(max(1 - slides, 0.0), 1.0)
     by_front = math.exp((d - track.rest[node]) / track.fade)
     by_rear = acting * math.exp(min((track.block[node] - d) / track.width, 50.0))

@@ -16,6 +16,8 @@ from scaling.output.flags import flag_words
 from scaling.prediction.models.contract import Request
 from scaling.prediction.outcome import KINDS
 
+_TELLING = 0.1
+
 Columns = Mapping[str, NDArray[Any]]
 
 
@@ -52,8 +54,9 @@ def with_limits(
     raised = {name: np.array([name in own for own in words]) for name in set().union(*words)}
     if "floor" in raised:
         raised["floor"] &= ~(np.fmax(found["fer"], added[0]) > found["floor_fer"])
-    raised["few-iterations" if request.decoder.limited else "small-window"] = doubtful & (
-        added[0] > 0.1 * np.nan_to_num(found["total_fer"])
-    ) | raised.get("few-iterations" if request.decoder.limited else "small-window", False)
+    # An unlimited square window with no wave is in doubt only where its tail is cut short.
+    name = "few-iterations" if request.decoder.limited else "small-window"
+    matters = added[0] > _TELLING * np.nan_to_num(found["total_fer"])
+    raised[name] = raised.get(name, False) | (doubtful & matters)
     found["flags"] = flag_words(raised, request.eps.size)
     return found, logs

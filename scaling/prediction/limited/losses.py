@@ -25,12 +25,13 @@ from scaling.solving.interpolation import Array
 from scaling.solving.open_wave import open_wave
 from scaling.solving.spans import chain_span, sides, span
 
+STALLS_FELT = 10
+"""Fitted: losses of up to so many times a window's own stalls go with the rate of those."""
+
 _KEPT = 256
 _CERTAIN = 1 - 1e-6
 _LEAST_U = 0.3
 _ENOUGH = 1000
-
-_STALLS_FELT = 10
 
 
 def added_losses(request: Request, known: Array, fineness: int = 1) -> tuple[Array, Array]:
@@ -62,7 +63,7 @@ def _at(
         if full := _full_race(waves, L, terminated, fineness):
             assert decoder.iterations is not None
             added = full.added(decoder.iterations) / per_frame
-            return added, doubtful_race(waves, code, decoder, added[0])
+            return added, doubtful_race(waves, decoder)
     elif left:
         own, before = (
             _window_losses(_window_race(left, right, terminated, one.square, fineness), L, one)
@@ -71,7 +72,7 @@ def _at(
         )
         added = np.maximum(own - before, 0) / [max(1 - before[0], 1e-12), 1, 1]
         added *= _trust(added[0], before[0], known[0])
-        return np.minimum(added, 1), doubtful_race(waves, code, decoder, own[0])
+        return np.minimum(added, 1), doubtful_race(waves, decoder)
     return _without_a_race(code, decoder, eps, known, per_frame)
 
 
@@ -81,7 +82,7 @@ def _trust(added: float, modelled: float, known: float) -> float:
     if not 0 < known < modelled:
         return 1.0
     ratio = math.log1p(-known) / math.log1p(-min(modelled, 1 - 1e-12))
-    own = max(added / (added + _STALLS_FELT * modelled), added)
+    own = max(added / (added + STALLS_FELT * modelled), added)
     return ratio + (1 - ratio) * min(own, 1)
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder
 from numeric.race.runner import Runner
 
@@ -11,7 +10,7 @@ _LEAST_CLEARANCE = (0.85, 0.65)
 """Under full BP, and in a window, which sees less of the chain."""
 
 
-def doubtful_race(waves: Sequence[Runner], code: CoupledCode, decoder: Decoder, fer: float) -> bool:
+def doubtful_race(waves: Sequence[Runner], decoder: Decoder) -> bool:
     """Whether lucky patches start waves of their own."""
     wave = waves[0]
     clearance = (wave.motion.eps - wave.barrier.uncoupled) / math.sqrt(wave.luck)

@@ -1,14 +1,19 @@
-"""Draws cases at random and simulates them: python measure.py SET FIRST LAST.
+"""Simulates the points of this folder, and adds them to its files.
 
-`fit` was used to shape the law and set its constants. `check` has other codes, and was not. Each
-case gets the ε at which the law gives a FER drawn from a list. If the law refuses, the case is
-kept with no ε, and counts as missed.
+    python measure.py fit 0 60      # cases drawn at random, by number
+    python measure.py check 28 80
+    python measure.py curves        # for the figure
+    python measure.py deep          # by subset simulation
+
+fit.csv shaped the law and set its constants. It also holds the cases of `check` below 28, and more
+limits for some of its own. check.csv played no part. A drawn case gets the ε at which the law gave
+a FER drawn from a list. If the law refused, the case is kept with no ε, and counts as missed.
 """
 
 import random
 import sys
 
-from points import append, code_of, decoder_of
+from points import SETTINGS, append, code_of, decoder_of
 
 from scaling import predict, simulate
 
@@ -21,6 +26,14 @@ CODES = {
     ],
 }
 RATES = {"fit": [0.04], "check": [0.3] * 2 + [0.03] * 9 + [0.005]}
+CURVES = [("5,15", 30, 720, 0.285), ("2 2|1 1|1 1", 30, 960, 0.45), ("3,9", 30, 1920, 0.298)]
+DEEP = [
+    (("5,15", "", 20, 480, "", 40, "", ""), 1e-7),
+    (("4,10", "", 20, 480, 10, 8, 40, "extended"), 1e-7),
+    (("2 2|1 1|1 1", "", 20, 960, "", 70, "", ""), 1e-6),
+    (("4,8", "", 20, 480, 10, 12, 40, "square"), 1e-9),
+    (("4,8", "", 20, 480, "", 45, "", ""), 1e-10),
+]
 BATCH, ERRORS = 8192, 250
 
 
@@ -55,7 +68,46 @@ def measured(row, rate, seed):
     return row | rates | {"eps": eps, "frames": found.frames, "frame_errors": found.frame_errors}
 
 
+def curves():
+    for name, L, N, eps in CURVES:
+        row = dict.fromkeys(SETTINGS, "") | {"code": name, "L": L, "N": N, "eps": eps}
+        limits = range(20, 200, 2)
+        fer = predict(code_of(row), eps, iterations=limits).fer
+        limits = sorted({limits[abs(fer / 3.0**-k - 0.8).argmin()] for k in range(7)})
+        found = simulate(
+            code_of(row),
+            eps,
+            iterations=limits,
+            max_errors=None,
+            max_frames=2 * BATCH,
+            seed=1,
+            workers=1,
+        )
+        for point in found:
+            counts = {
+                k: point[k] for k in ("iterations", "frames", "frame_errors", "fer", "ber", "bler")
+            }
+            append("curves", row | counts)
+
+
+def deep():
+    """The rates leave out the floor."""
+    for settings, rate in DEEP:
+        row = dict(zip(SETTINGS, settings, strict=True))
+        code, decoder = code_of(row), decoder_of(row)
+        eps = round(predict(code, target={"fer": rate}, **decoder).eps, 4)
+        found = simulate(
+            code, eps, **decoder, method="subset", max_errors=10, max_seconds=100, seed=1, workers=1
+        )
+        rates = {name: f"{getattr(found, name):.3e}" for name in ("fer", "ber", "bler")}
+        print(*settings, eps, found.fer_low, found.fer_high, found.flags, flush=True)
+        append("deep", row | rates | {"eps": eps})
+
+
 if __name__ == "__main__":
-    name, first, last = sys.argv[1], *map(int, sys.argv[2:])
-    for number in range(first, last):
-        append(name, measured(*drawn(name, number), seed=number))
+    name, *numbers = sys.argv[1:]
+    if name in CODES:
+        for number in range(*map(int, numbers)):
+            append(name, measured(*drawn(name, number), seed=number))
+    else:
+        {"curves": curves, "deep": deep}[name]()
