@@ -37,7 +37,7 @@ class Estimate(NamedTuple):
 def plan_for(layout: Layout) -> Plan:
     """Only an ensemble has walls to go to, and only a classic decoder can go on from a part."""
     if layout.ensemble and layout.classic:
-        return Plan((32, 0), 4)
+        return Plan((32, 8), 4)
     return Plan((0, 16), 4)
 
 

@@ -10,10 +10,21 @@ from numeric.rare.chance import new_stream
 from numeric.rare.decoder import DECODED, could_go_on, losses
 from numeric.rare.frames import Frame, new_frame, rearrange, redraw
 from numeric.rare.layout import Layout
-from numeric.rare.moves import ACCEPTED, SURVIVALS, TRIALS, Plan, Rung, new_bench, settle, walk
+from numeric.rare.moves import (
+    ACCEPTED,
+    FRAME,
+    SURVIVALS,
+    TRIALS,
+    Plan,
+    Rung,
+    new_bench,
+    settle,
+    walk,
+)
 
 _REARRANGEMENTS = 16  # of each frame whose losses are measured
 _SHARE_IN_A_VISIT = 0.8
+_LEAST_FRAME_SHARE = 0.025
 _FIRST_SHUFFLES = 3  # one that must pass over parallel edges leaves a trace of the orderly graph
 
 
@@ -67,6 +78,10 @@ class Sampler:
             min(most, gap * max(2, int(_SHARE_IN_A_VISIT / share / gap)))
             for most, share in zip(self.plan.moves, shares, strict=True)
         )
+        # High on the ladder there are hard places between the walls too. Lower down, changes to the
+        # whole frame are too small to pay.
+        if at_wall and shares[FRAME] < _LEAST_FRAME_SHARE:
+            in_frame = 0
         plan = self.plan._replace(moves=(at_wall, in_frame))
         survivors, survivals, counts[:] = [], [], 0
         for start in self._resample(population, chains):

@@ -2,15 +2,15 @@
 
     python tests/benchmarks/rare_events.py speed|agreement|ladder [--workers N] [--resume FILE]
 
-`speed` takes under a minute, and its exit status is 1 if a target is missed.
+`speed` takes about two minutes, and its exit status is 1 if a target is missed.
 """
 
 import argparse
-import math
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from scaling import Ensemble, Protograph, predict, simulate
@@ -29,18 +29,17 @@ AGREEMENT = {
 LADDER = [0.45, 0.44, 0.43, 0.42]
 ROOT, RELEASE = Path(__file__).resolve().parents[2], "8bb06b5"
 
-# The runs that (4, 8, 50, 500) needs at ε = 0.42 for a standard error of 10%, as `ladder` finds
-# them in each version. Finding them afresh takes a quarter of an hour.
-RUNS_NEEDED = {"release": 72, "ours": 0}
+# The release needs so many runs at ε = 0.42 for a standard error of 10%: 8 minutes of one core.
+RELEASE_RUNS = 72
 
-# Run in a tree of either version: the time of two runs, less that of the pilot and of compiling.
+# Run in the release's tree: the time of one run, without the pilot and the compiling.
 TIMER = """
 import time
 from scaling import Ensemble, simulate
-for seed in range(3):
-    start = time.process_time() if seed < 2 else start
+for seed in range(2):
+    start = time.process_time()
     simulate(Ensemble(4, 8, 50, 500), 0.42, method="subset", max_frames=1, seed=seed, workers=1)
-print((time.process_time() - start) / 2)
+print(time.process_time() - start)
 """
 
 
@@ -53,19 +52,14 @@ def speed(how):
     with tempfile.TemporaryDirectory() as old:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
-        timers = [
-            subprocess.Popen(
-                [sys.executable, "-c", TIMER],
-                cwd=at,
-                env=os.environ | {"PYTHONPATH": at},
-                stdout=subprocess.PIPE,
-            )
-            for at in (old, str(ROOT))
-        ]
-        seconds = [float(timer.communicate()[0]) for timer in timers]
-    before, after = map(math.prod, zip(seconds, RUNS_NEEDED.values(), strict=True))
-    print(f"one run: {seconds[1]:.1f} s, against {seconds[0]:.1f} s for the release")
-    print(f"to the same interval: {before / after:.1f}x as quick (at least 3)")
+        command, env = [sys.executable, "-c", TIMER], os.environ | {"PYTHONPATH": old}
+        before = RELEASE_RUNS * float(subprocess.check_output(command, cwd=old, env=env))
+    simulate(Ensemble(3, 6, 4, 8), 1, method="subset", max_frames=1)
+    start = time.process_time()
+    rare = simulate(Ensemble(4, 8, 50, 500), [0.42], method="subset", **how)
+    after = time.process_time() - start
+    print(f"{with_interval(rare, 'fer')} from {rare.runs[0]} runs in {after:.0f} CPU-seconds")
+    print(f"the release takes {before:.0f}: {before / after:.1f}x as quick (at least 3)")
     return before < 3 * after
 
 
