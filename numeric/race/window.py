@@ -79,7 +79,7 @@ class WindowRace:
         opens = L + w - W - (w > 1) if self.terminated else L + motion.span(wave.coupling)
         last = min(max(opens + fatal, L - left.origin), L + tail)
         x: Array = left.origin + 0.5 + np.arange(max(math.ceil(last - left.origin), 1))
-        crossing = right and _crossing(right, min(W, L), self.fineness)
+        crossing = _crossing(right, min(W, L), self.fineness) if right else None
 
         def unreached(place: Array, rear: Array, delay: float) -> Array:
             """The chance that the right wave is short of a place as the rear's slide ends."""

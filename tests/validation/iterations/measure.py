@@ -1,7 +1,7 @@
 """Simulates the points of this folder, and adds them to its files.
 
     python measure.py fit 0 60      # cases drawn at random, by number
-    python measure.py check 28 80
+    python measure.py check 28 56
     python measure.py curves        # for the figure
     python measure.py deep          # by subset simulation
 
