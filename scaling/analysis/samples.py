@@ -94,10 +94,11 @@ def trajectories(
         points: About how many values of τ to keep.
         progress: Whether to show progress on the standard error stream.
 
-    >>> from scaling import Ensemble
-    >>> sampled = trajectories(Ensemble(4, 8, 20, 500), 0.45, frames=3, seed=1)
-    >>> len(sampled.r1), float(sampled.tau[0]), sampled.r1[:, -1].tolist()
-    (3, 0.0, [0.0, 0.0, 0.0])
+    Examples:
+        >>> from scaling import Ensemble
+        >>> sampled = trajectories(Ensemble(4, 8, 20, 500), 0.45, frames=3, seed=1)
+        >>> len(sampled.r1), float(sampled.tau[0]), sampled.r1[:, -1].tolist()
+        (3, 0.0, [0.0, 0.0, 0.0])
     """
     rate, frames, seed = _checked(code, eps, frames, seed)
     points = arguments.integer("points", points, 1)
@@ -126,9 +127,10 @@ def first_hit_times(
         seed: Fixes the graphs, the erasures and the order of peeling.
         progress: Whether to show progress on the standard error stream.
 
-    >>> from scaling import Ensemble
-    >>> first_hit_times(Ensemble(4, 8, 20, 500), 0.55, frames=3, seed=1).failed.tolist()
-    [True, True, True]
+    Examples:
+        >>> from scaling import Ensemble
+        >>> first_hit_times(Ensemble(4, 8, 20, 500), 0.55, frames=3, seed=1).failed.tolist()
+        [True, True, True]
     """
     rate, frames, seed = _checked(code, eps, frames, seed)
     N = code.block_length()
@@ -152,9 +154,10 @@ def parity_check_matrix(code: Code, *, seed: int | None = None) -> "csr_array":
         code: An `Ensemble` or a `Protograph`. A `Matrix` gives a copy of its own entries.
         seed: Fixes the graph.
 
-    >>> from scaling import Ensemble
-    >>> parity_check_matrix(Ensemble(dv=3, dc=6, L=10, N=100), seed=1).shape
-    (600, 1000)
+    Examples:
+        >>> from scaling import Ensemble
+        >>> parity_check_matrix(Ensemble(dv=3, dc=6, L=10, N=100), seed=1).shape
+        (600, 1000)
     """
     _check_code(code)
     if not isinstance(code, CoupledCode):

@@ -155,7 +155,7 @@ def test_a_code_too_large_to_sample_is_refused_before_the_others_run(run):
 
 @pytest.mark.parametrize("terminal", [True, False])
 def test_a_first_solve_is_announced_on_a_terminal_only(run, monkeypatch, tmp_path, terminal):
-    def solving(code):
+    def solving(code, **decoder):
         cache.stored("table", lambda: {"x": [1]})
         return threshold(code)
 
