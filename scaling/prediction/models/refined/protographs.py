@@ -26,7 +26,7 @@ from scaling.prediction.models.refined.stretches import Stretches
 from scaling.prediction.waterfall import Waterfall
 from scaling.solving import families
 from scaling.solving.interpolation import Array
-from scaling.solving.spans import checked_wave, span
+from scaling.solving.spans import checked_wave, sides, span
 
 # The full sum is trusted if its stall rate in the open is within this factor of the waves' own.
 _AGREEMENT = 1.35
@@ -67,7 +67,9 @@ def inputs(request: Request) -> Inputs:
     # Twins, which hold most of what a small window leaves, are counted for the ensemble alone.
     flags["small-window"] = flags.get("small-window", False) | narrow
     name = "short-chain" if short else "weak-wave"
-    flags[name] = flags.get(name, False) | doubtful
+    # With unequal waves a stretch leans toward one end, where the sum over places does not look.
+    lopsided = short and len(sides(code.coupling)) > 1
+    flags[name] = flags.get(name, False) | doubtful | lopsided
     if whole:
         return replace(summed, flags=flags)
     return _joined(request, replace(summed, flags=flags), seam, best.threshold - best.uncoupled)
