@@ -1,6 +1,5 @@
 """How far the truth has been found from the law: see the counts in tests/validation."""
 
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -48,7 +47,9 @@ def error_factors(request: Request, curve: Curve) -> dict[str, tuple[Any, Any]]:
     )
 
     def widest(rate: int, side: int) -> Any:
-        factors = (np.where(inside, record[rate][side], 1.0) for inside, record in regions)
-        return reduce(np.maximum, factors, _PLAIN[rate][side])
+        factor: Any = _PLAIN[rate][side]
+        for inside, record in regions:
+            factor = np.where(inside, np.maximum(factor, record[rate][side]), factor)
+        return factor
 
     return {kind: (1 / widest(k, 0), widest(k, 1)) for k, kind in enumerate(KINDS)}
