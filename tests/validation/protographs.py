@@ -56,6 +56,8 @@ def drawn(entry, kind):
         L = max(L, W + 8)
     elif decoder == "deep":
         L, N, depth = round(20 + 10 * random.random()), N / 2 + 600, 10 ** random.uniform(-10, -6)
+    elif decoder == "low":
+        L, N, depth = 20, 600 + N / 10, 3e-4
     elif decoder == "floor":
         L, N = 20, columns * 40 * 2 ** random.random()
     termination = "unterminated" if decoder == "unterminated" else "terminated"
@@ -63,7 +65,7 @@ def drawn(entry, kind):
     if decoder == "floor":
         return code, W, round(0.7 * predict(code, 0.1).threshold, 3)
     # As deep as the frames allow.
-    depth = depth if decoder == "deep" else max(depth, 150 * L * code.N / BITS_PER_POINT)
+    depth = depth if decoder in ("deep", "low") else max(depth, 150 * L * code.N / BITS_PER_POINT)
     eps = np.linspace(0, 1, 4001)
     found = predict(code, eps, window=W)
     return code, W, float(eps[np.flatnonzero(found.fer > depth)[0]].round(5))
@@ -75,6 +77,8 @@ def measured(entry, kind):
         "max_errors": 400,
         "max_frames": 8192 * math.ceil(BITS_PER_POINT / code.L / code.N / 8192),
     }
+    if kind == "low":
+        how = {"max_errors": 100}
     if kind.startswith("deep"):
         how = {"method": "subset", "max_errors": 16}
     (row,) = simulate(code, eps, window=W, seed=13, workers=1, **how)
