@@ -137,6 +137,17 @@ def covariances() -> Iterator[Identity]:
         *means, sums[3], second_alone[3], first_alone[3], alone[3]
     )
 
+    beta_1, beta_2, l_1, l_2 = symbols("beta_1 beta_2 l_1 l_2")
+    one = wall_noise.socket_moments.at(beta_1, beta_2, *odds[0], l_1, l_2)
+    counted = [
+        _mean(
+            lambda x, y, i=i, j=j: (
+                (1 - l_1 * x[0], beta_1 * x[0])[i] * (1 - l_2 * y[0], beta_2 * y[0])[j]
+            ),
+            odds[:1],
+        )
+        for j, i in product((0, 1), repeat=2)
+    ]
     # A group's moments are the terms of a product in which s² = t² = 0, for any number of sockets.
     s, t = sp.Dummy(), sp.Dummy()
     a, b = (g[0] + g[1] * s + g[2] * t + g[3] * s * t for g in (join.symbols[:4], join.symbols[4:]))
@@ -147,6 +158,7 @@ def covariances() -> Iterator[Identity]:
         "sums over states; joining multiplies generating functions",
         (
             stated - _check_covariance(tilts, odds),
+            *(x - y for x, y in zip(one, counted, strict=True)),
             *(x - y for x, y in zip(join.expr, terms, strict=True)),
         ),
         (
