@@ -30,7 +30,7 @@ def onset(wave: Motion, rear: Rear, N: int, square: bool) -> Onset:
     def modelled(lead: float, start: Onset) -> float:
         """The bits that the wave loses; infinitely many if it is stopped."""
         x = lead - wave.start / wave.pace
-        d, bits = travel(track._replace(lead=lead, onset=start), 0, x, x, x + reach)
+        d, bits = travel(track._replace(lead=lead, onset=start), 0, x, x, x + reach, 2)
         return math.inf if d == STOPPED else bits
 
     def least_lead(most: float) -> float:

@@ -150,8 +150,9 @@ def _sliding(
             if d > x + _UNREACHED and cell < stakes.unfreed.size - 1:
                 break
             early = track.onset.slides if d < near else track.onset.losing
-            if cell == stakes.unfreed.size - 1 or -2 < x - d < early:
-                _move(track, distances, node, x, d, x + 1, 0.0, moves[node, n])
+            lasting = cell == stakes.unfreed.size - 1
+            if lasting or -2 < x - d < early:
+                _move(track, distances, node, x, d, x + 1, 0.0, 1 + 2 * lasting, moves[node, n])
             _value(stakes, cell, later, node, moves[node, n], values, n)
 
 
@@ -180,7 +181,7 @@ def _waiting(
                 continue
             if x != last:
                 left = math.exp(looked_up(track, track.log_loss, x)) if opening.square else 0.0
-                _move(track, distances, node, x, x, stakes.start + cell + 1, left, move)
+                _move(track, distances, node, x, x, stakes.start + cell + 1, left, 1, move)
                 last = x
             _value(stakes, cell, later, node, move, values, n)
 
@@ -194,10 +195,11 @@ def _move(
     d: float,
     to: float,
     bits: float,
+    care: int,
     move: Array,
 ) -> None:
     """Where among the distances the wave ends, or −1; the bits lost; and the chance of any."""
-    d, more = travel(track, node, x, d, to)
+    d, more = travel(track, node, x, d, to, care)
     move[0] = -1.0 if d == STOPPED else index(distances, d)
     move[1], move[2] = bits + more, -math.expm1(-bits - more)
 

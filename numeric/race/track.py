@@ -150,7 +150,7 @@ def open_track(rear: Rear, N: int) -> Track:
     """The track of a wave with no noise and no front ahead."""
     far, block = np.full(1, 1e3), np.full(1, rear.block)
     ends = (np.ones(1), far, block, far, 1e3, Onset(0.0, 1.0, 0.0))
-    return Track(1.0, 0.02, 1.0, rear.width, *ends, *_losses(rear, N), 2 * STEPS)
+    return Track(1.0, 0.02, 1.0, rear.width, *ends, *_losses(rear, N), STEPS)
 
 
 def _losses(rear: Rear, N: int) -> tuple[float, Array, Array]:
@@ -173,10 +173,12 @@ def looked_up(track: Track, table: Array, d: float) -> float:
 
 
 @lean_kernel
-def travel(track: Track, node: int, x: float, d: float, to: float) -> tuple[float, float]:
+def travel(
+    track: Track, node: int, x: float, d: float, to: float, care: int
+) -> tuple[float, float]:
     """Move from x to `to` with one luck. Returns d there, and the bits lost on the way.
 
-    d is `STOPPED` if the rear stops the wave for good.
+    d is `STOPPED` if the rear stops the wave for good. `care` multiplies the steps.
     """
     farthest, lost = track.farthest[node], 0.0
     if d > farthest:
@@ -193,7 +195,7 @@ def travel(track: Track, node: int, x: float, d: float, to: float) -> tuple[floa
         # Steps are long in the open, and short where the rear gains on a wave that it slows.
         hindered = min(0.15 + 3 * math.sqrt(max(1 - speed / track.free[node], 0.0)), 1.0)
         gaining = min(30 * by_rear, 1.0) / (track.lead * speed * track.width)
-        step = min(1 / (track.steps * (hindered + 0.5 * gaining)), to - x)
+        step = min(1 / (care * track.steps * (hindered + 0.5 * gaining)), to - x)
         after = _moved(track, speed, slope, d, d, step, farthest)
         if by_rear > _SLIGHT:
             middle = _moved(track, speed, slope, d, d, step / 2, farthest)
