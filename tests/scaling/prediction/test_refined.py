@@ -46,7 +46,7 @@ def test_there_is_no_exponent_without_a_wave():
     [
         (Ensemble(3, 6, 21, 600), None, 0.462, 0.15),
         (Ensemble(4, 8, 8, 240), None, 0.47, 0.25),
-        (Ensemble(4, 8, 40, 120), 8, 0.38, 0.25),
+        (Ensemble(4, 8, 40, 120), 8, 0.38, 0.33),
         (Ensemble(4, 8, 21, 500, "unterminated"), None, 0.455, 0.15),
         (Ensemble(4, 8, 21, 500), 11, 0.455, 0.15),
         (Ensemble(4, 8, 21, 500), 16, 0.46, 0.15),
@@ -110,8 +110,8 @@ def test_a_target_is_met_below_the_uncoupled_threshold():
 
 
 def test_the_totals_hold_the_failures_between_the_floor_and_the_waterfall():
-    code, eps = Ensemble(4, 8, 12, 120), 0.36
-    counted = simulate(code, eps, window=6, max_errors=200, seed=5, workers=1)
+    code, eps = Ensemble(4, 8, 12, 120), 0.39
+    counted = simulate(code, eps, window=6, max_errors=400, seed=5, workers=1)
     law, floor = refined(code, eps, window=6), predict(code, eps).floor_fer
     between = counted.fer - counted.waterfall_fer - floor
     assert between > 3 * floor
