@@ -14,13 +14,14 @@ from derivations.digits import Digits, Rounded, working_digits
 from derivations.floats import FLOATS
 from scaling.output.flags import flag_words
 from scaling.prediction.limited import unlimited, with_limits
-from scaling.prediction.limits import stuck_share, waterfall_ceiling
+from scaling.prediction.limits import waterfall_ceiling
 from scaling.prediction.models.contract import PARAMETERS, Inputs, Request
+from scaling.prediction.models.waterfall import Waterfall
 from scaling.prediction.outcome import KINDS, RATES
 from scaling.prediction.thinning import FEWEST_POINTS, thinned
-from scaling.prediction.waterfall import Waterfall
 from scaling.solving.error_floor import floor_rates
 from scaling.solving.spans import span
+from scaling.solving.stuck_share import stuck_share
 
 _NEGLIGIBLE_LOG10 = -2.0
 _GUARD_DIGITS = 12

@@ -1,7 +1,6 @@
 """What can still be said at an ε where the scaling law has no answer."""
 
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,28 +8,11 @@ from numpy.typing import NDArray
 
 from derivations import scaled
 from derivations.floats import FLOATS
-from numeric.codes.code import CoupledCode
-from numeric.evolution.thresholds import bulk_message, uncoupled_threshold
 from scaling.prediction.models.contract import Request
-from scaling.prediction.waterfall import Waterfall
-from scaling.solving.spans import span, stuck_sent_share
+from scaling.prediction.models.waterfall import Waterfall
+from scaling.solving.spans import span
 
 _PROBES = 24
-_TABLE_NODES = 1024
-
-
-def stuck_share(code: CoupledCode, eps: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The BER of a long chain whose waves never start: that of the uncoupled ensemble."""
-    if not code.coupling.degrees:
-        return stuck_sent_share(code.coupling, eps)
-    return np.asarray(eps * np.interp(eps, *_stuck_fractions(*code.degrees)))
-
-
-@cache
-def _stuck_fractions(dv: int, dc: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """A table, since solving for each of a million ε would cost more than the laws do."""
-    eps = np.geomspace(uncoupled_threshold(dv, dc), 1, _TABLE_NODES)[1:]
-    return eps, bulk_message(dv, dc, eps) ** dv
 
 
 def waterfall_ceiling(request: Request, threshold: Any) -> list[NDArray[np.float64]]:

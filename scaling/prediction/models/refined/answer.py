@@ -8,7 +8,6 @@ from scipy.special import gammainc, gammaincinv
 
 from derivations import laws, refined, scaled
 from derivations.floats import FLOATS
-from scaling.prediction.limits import stuck_share
 from scaling.prediction.models.contract import Inputs, Logarithms, Request
 from scaling.prediction.models.refined.law import Failures, failures
 from scaling.prediction.models.refined.limits import flags
@@ -16,6 +15,7 @@ from scaling.prediction.models.refined.stops import NEVER, Rates
 from scaling.solving import families
 from scaling.solving.interpolation import Array
 from scaling.solving.spans import span
+from scaling.solving.stuck_share import stuck_share
 from scaling.solving.waves import mean_slope
 
 # This far above its threshold, as a share of it, a chain loses what the uncoupled code would.

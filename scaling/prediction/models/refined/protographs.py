@@ -23,7 +23,7 @@ from scaling.prediction.models.refined.fitted import FITTED
 from scaling.prediction.models.refined.reach import least_clear_eps
 from scaling.prediction.models.refined.sides import both_sides
 from scaling.prediction.models.refined.stretches import Stretches
-from scaling.prediction.waterfall import Waterfall
+from scaling.prediction.models.waterfall import Waterfall
 from scaling.solving import families
 from scaling.solving.interpolation import Array
 from scaling.solving.spans import checked_wave, sides, span
