@@ -18,7 +18,8 @@ _LOG10_DEEP = -5
 _PLAIN = ((1.3, 1.3), (1.4, 1.4), (1.4, 1.4))
 _ROUGH = ((1.38, 1.42), (5.0, 1.6), (3.0, 2.0))
 _DOPED = ((1.5, 1.45), (1.85, 1.35), (1.7, 1.3))
-_LIMITED = ((1.35, 1.4), (1.6, 1.6), (1.6, 1.6))
+_LIMITED = ((1.35, 1.45), (1.6, 1.75), (1.6, 1.6))
+_LIMITED_DEEP = ((3.0, 3.0),) * 3  # a guess: nothing below 1e-4 is on record
 _DEEP = ((1.7, 1.7),) * 3
 # Few deep points are on record for anything but an ensemble under the paper's decoders.
 _DEEP_ELSEWHERE = ((2.0, 2.0),) * 3
@@ -42,6 +43,7 @@ def error_factors(request: Request, curve: Curve) -> dict[str, tuple[Any, Any]]:
         (rough, _ROUGH),
         (doped, _DOPED),
         (limited, _LIMITED),
+        (limited & (curve.log10("total_fer") < -4), _LIMITED_DEEP),
         (deep, _DEEP),
         (deep & (doped or limited or not isinstance(code, Ensemble)), _DEEP_ELSEWHERE),
     )
