@@ -78,7 +78,7 @@ class WindowRace:
         # The right wave starts when the window lacks one check position at most.
         opens = L + w - W - (w > 1) if self.terminated else L + motion.span(wave.coupling)
         last = min(max(opens + fatal, L - left.origin), L + tail)
-        x: Array = left.origin + 0.5 + np.arange(max(math.ceil(last - left.origin), 1))
+        x = np.asarray(left.origin + 0.5 + np.arange(max(math.ceil(last - left.origin), 1)), float)
         crossing = _crossing(right, min(W, L), self.fineness) if right else None
 
         def unreached(place: Array, rear: Array, delay: float) -> Array:
