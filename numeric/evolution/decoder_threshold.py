@@ -8,8 +8,10 @@ from numeric.codes.code import CoupledCode
 from numeric.evolution.residual import Evolution, Schedule
 
 LONGEST_DOPED = 5000
-"""A doped chain is run whole, so a longer one gets no answer."""
+"""A doped chain is run whole, so a longer one gets no answer, unless a window meets its period."""
 
+_ENOUGH_PERIODS = 6
+_LONG = 400
 _TOLERANCE = 1e-6
 _NEAR = 2e-4
 _CLOSE = 2e-5
@@ -25,6 +27,10 @@ def decoder_threshold(
     >>> round(decoder_threshold(Ensemble(4, 8, 50), full_bp, 1e-6, 0.4977), 4)
     0.4736
     """
+    period = code.doping_period
+    if period and schedule.window and code.L > max(_ENOUGH_PERIODS * period, _LONG):
+        # Past the first few, a window meets every period in the same state.
+        code = code.changed(L=max(_ENOUGH_PERIODS, _LONG // period) * period)
     evolution = Evolution(code.coupling, code.L, code.termination == "terminated", schedule)
     if code.pattern and evolution.reach > LONGEST_DOPED:
         return math.nan

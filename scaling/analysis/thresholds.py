@@ -114,7 +114,7 @@ def threshold(
 
 def _of_decoder(code: CoupledCode, decoder: Decoder, residual: float, own: float) -> float:
     """Under full BP the semi-structured ensemble goes from no loss to a large one at once."""
-    if decoder == FULL_BP and code.coupling.degrees and residual <= 1e-3 and not code.pattern:
+    if decoder == FULL_BP and code.coupling.degrees and residual <= 1e-3:
         return own
     from numeric.evolution.decoder_threshold import decoder_threshold
     from numeric.evolution.residual import Schedule
