@@ -10,8 +10,8 @@ from numeric.evolution.residual import Evolution, Schedule
 LONGEST_DOPED = 5000
 """A doped chain is run whole, so a longer one gets no answer, unless a window meets its period."""
 
-_ENOUGH_PERIODS = 6
-_LONG = 400
+_ENOUGH_PERIODS = 3
+_LONG = 120
 _TOLERANCE = 1e-6
 _NEAR = 2e-4
 _CLOSE = 2e-5
@@ -28,7 +28,7 @@ def decoder_threshold(
     0.4736
     """
     period = code.doping_period
-    if period and schedule.window and code.L > max(_ENOUGH_PERIODS * period, _LONG):
+    if period and schedule.window and max(_ENOUGH_PERIODS * period, _LONG) < code.L:
         # Past the first few, a window meets every period in the same state.
         code = code.changed(L=max(_ENOUGH_PERIODS, _LONG // period) * period)
     evolution = Evolution(code.coupling, code.L, code.termination == "terminated", schedule)
