@@ -18,7 +18,16 @@ def _first_order(k: int, x: Any) -> Any:
     return -np.expm1(-x)
 
 
-_ARRAYS = Arithmetic({"mpf": float, "exp": np.exp, "log": np.log, "P": _first_order})
+class Log1p(sp.Function):
+    """ln(1 + x), kept whole so that floats do not round a small x away."""
+
+    def _latex(self, printer: Any) -> str:
+        return str(printer._print(sp.log(1 + self.args[0])))
+
+
+_ARRAYS = Arithmetic(
+    {"mpf": float, "pi": np.pi, "exp": np.exp, "log": np.log, "Log1p": np.log1p, "P": _first_order}
+)
 
 
 def evaluate(formula: Formula, *values: Any) -> Any:
@@ -79,3 +88,30 @@ def at_least_one(x: Any) -> Any:
 def geometric_loss(M: Any) -> Any:
     """(M − 1)/ln M, the mean of a loss that falls geometrically from M bits to one."""
     return (M - 1) / sp.log(M)
+
+
+@Formula
+def log_normal_hazard(u: Any, log_Phi: Any) -> Any:
+    """ln(φ(u)/Φ(u)), from ln Φ(u): the density of a barrier at u, given that it is no higher."""
+    return -(u**2 + sp.log(2 * sp.pi)) / 2 - log_Phi
+
+
+@Formula
+def two_stall_hazard(x: Any) -> Any:
+    """x − ln(1 + x) = −ln(1 − FER), for two waves that each stall x times on average."""
+    return x - Log1p(x)
+
+
+@Formula
+def mean_of_decay(x: Any) -> Any:
+    """(1 − e^(−x))/x, the mean over a step of a rate that falls from 1 to e^(−x)."""
+    return P(1, x) / x
+
+
+@Formula
+def stuck_share(x: Any) -> Any:
+    """The positions stuck among ℓ, over λℓ², of a wave that stalls at rate λ and restarts at κ.
+
+    x = (λ + κ)ℓ. The second form is the start of the series, for where the first one cancels.
+    """
+    return (1 - P(1, x) / x) / x, sp.S.Half - x / 6

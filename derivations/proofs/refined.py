@@ -8,13 +8,14 @@ import sympy as sp
 
 from derivations import laws, refined, special
 from derivations.formula import Formula, symbols
+from derivations.functions import elementary
 from derivations.proofs.counting import at_least_one
 from derivations.proofs.identity import Identity
 from derivations.proofs.integrals import WEIGHTS
 from derivations.special import T
 
 gamma, Delta, N, w, theta, s, u, x, y, r, b = symbols("gamma Delta N w theta s u x y r b")
-(M,) = symbols("M")
+M, lam = symbols("M lambda")
 alpha, L, ell, loss = symbols("alpha L ell loss")
 
 
@@ -28,6 +29,11 @@ def _clump(series: Any) -> Any:
     """u²·Φ(−u)·T(u) as u → ∞, where the first term of T's series is all that counts."""
     first = series.replace(sp.hyper, lambda *_: sp.S.One)
     return sp.limit(u**2 * sp.erfc(u / sp.sqrt(2)) / 2 * first, u, sp.oo)
+
+
+def _from_zero(antiderivative: Any, integrand: Any) -> tuple[Any, Any]:
+    """The differences that make a function of x the integral of another from 0 to x."""
+    return sp.diff(antiderivative, x) - integrand, antiderivative.subs(x, 0)
 
 
 def _mean_loss(waves: int) -> Any:
@@ -78,3 +84,33 @@ def closed_forms() -> Iterator[Identity]:
     form = refined.geometric_loss
     difference = form.expr.subs(M, sp.exp(r)) - _area(sp.exp(r * x), (x, 0, 1))
     yield row("geometric loss", "integral", sp.Integral(M**x, (x, 0, 1)), form, difference)
+
+    form, Phi = refined.log_normal_hazard, (1 + sp.erf(u / sp.sqrt(2))) / 2
+    difference = sp.expand(sp.exp(form.at(u, sp.log(Phi)))) * Phi - sp.diff(Phi, u)
+    yield row("hazard of a barrier", "derivative of ln Phi", r"\ln h", form, difference)
+
+    form = refined.two_stall_hazard
+    hazard = form.expr.replace(refined.Log1p, lambda z: sp.log(1 + z))
+    failed = _from_zero(1 - sp.exp(-hazard), x * sp.exp(-x))
+    shown = r"-\ln(1 - P_\mathrm{f})"
+    yield row("hazard of two stalls", "integral of the Erlang density", shown, form, *failed)
+
+    form, integral = refined.mean_of_decay, sp.Integral(sp.exp(-x * y), (y, 0, 1))
+    total = sp.expand(x * elementary(form.expr))
+    yield row("mean of a falling rate", "integral", integral, form, *_from_zero(total, sp.exp(-x)))
+
+    # The slope of the positions stuck is the chance p of being stuck at x: p' = λ(1 − p) − κp.
+    # The two rates add up to s.
+    share, near = refined.stuck_share.expr
+    stuck = sp.expand(lam * x**2 * elementary(share).subs(x, s * x))
+    p = sp.diff(stuck, x)
+    balance = (*_from_zero(p, lam * (1 - p) - (s - lam) * p), stuck.subs(x, 0))
+    scaled = sp.expand(x**2 * (elementary(share) - near))
+    series = (sp.diff(scaled, x, k).subs(x, 0) for k in range(4))
+    yield Identity(
+        "refined: positions stuck between restarts",
+        "",
+        "balance of stalls and restarts, and its series",
+        (*balance, *series),
+        ((r"\bar w/(\lambda\ell^2)", share, sp.latex(near) + " + O(x^2)"),),
+    )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
+from derivations import refined
 from numeric.codes.code import CoupledCode
 from numeric.codes.coupling import Coupling
 from scaling.prediction.models.refined import stops
@@ -71,7 +72,7 @@ def sliding(code: CoupledCode, W: int, eps: Array, wave: OpenWave, fitted: Fitte
     small = np.maximum(every + np.log(-np.expm1(large - every)), NEVER)
     from_runs = np.exp(fitted.overlap * (run - every))
     # What a lagging wall loses is spread about evenly in its logarithm, from one bit to N/4.
-    typical = (max(N * LARGE, 2) - 1) / math.log(max(N * LARGE, 2))
+    typical = refined.evaluate(refined.geometric_loss, max(N * LARGE, 2.0))
     each = np.minimum(np.exp(run_bits - run), typical / _BITS_OF_A_TAIL_LOSS) * _BITS_OF_A_TAIL_LOSS
     each = (from_runs * each + (1 - from_runs) * typical) / N
     blocks = 1.2 * from_runs + (1 - from_runs) * (1 + wave.tail / 2)
@@ -110,7 +111,8 @@ def _lagging(code: CoupledCode, W: int, eps: Array, wave: OpenWave, fitted: Fitt
         logs = np.maximum(logs - wave.decay[:, None] * np.maximum(beyond, 0), NEVER)
         # Between neighbours the rate is taken as exponential, which holds at any N.
         top, fall = np.maximum(logs[:, 1:], logs[:, :-1]), np.abs(np.diff(logs)) + 1e-9
-        cells.append(top + np.log(-np.expm1(-fall) / fall / _STEPS_IN_A_SLIDE))
+        mean = refined.evaluate(refined.mean_of_decay, fall)
+        cells.append(top + np.log(mean / _STEPS_IN_A_SLIDE))
     every = log_sum(cells[0] + np.log(between(nodes, slides, eps)))
     return [every, *(log_sum(logs[:, :_STEPS_IN_A_SLIDE]) for logs in cells)]
 
@@ -214,7 +216,7 @@ def _runs(code: CoupledCode, W: int, eps: Array, last: int, fitted: Fitted) -> l
     lost = np.exp(between(nodes, np.log(table["lost"] + 1e-60), fine))
     positions = np.clip(last - np.arange(lost.shape[1]), 0, 1.0)
     positions[-1] = max(last + 1 - lost.shape[1], 0)
-    some = -np.expm1(-N * lost)
+    some = refined.evaluate(refined.at_least_one, N * lost)
     large = some * -np.expm1(-((lost * last / (2 * LARGE)) ** 2))
     bits = np.minimum(N * lost, N * LARGE) * (1 - large)
     middle = np.r_[fine[0], (fine[1:] + fine[:-1]) / 2]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
+from derivations import refined
 from numeric.codes.coupling import Coupling
 from numeric.evolution.chain import types_of
 from scaling.prediction.models.refined.fitted import Fitted
@@ -14,7 +15,6 @@ from scaling.solving.cache import Table
 from scaling.solving.interpolation import Array, cubic
 from scaling.solving.spans import span
 
-LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 NEVER = -1e300
 """The logarithm of a rate of 0, which unlike −∞ can be subtracted from itself."""
 
@@ -74,7 +74,7 @@ def log_stop_rate(u: Array, drift: Array, noise: float, fitted: Fitted) -> Array
 
     At a high barrier it is drift·φ(u). At a low one the wall's own `noise` stops it too.
     """
-    log_hazard = -u * u / 2 - LOG_ROOT_2PI - log_ndtr(u)
+    log_hazard = refined.evaluate(refined.log_normal_hazard, u, log_ndtr(u))
     log_hazard = np.where(u < -1e3, np.log(np.abs(u)), log_hazard)
     push = fitted.low_barrier_gain * np.exp(log_hazard) - fitted.low_barrier_loss
     return np.maximum(log_hazard + np.log(np.maximum(drift + noise * push, 0)), NEVER)
@@ -113,11 +113,13 @@ def log_sum(logs: Array) -> Array:
 
 def log_chance(log_count: Array) -> Array:
     """log(1 − e^−x) from log x: the chance of one or more of a Poisson number."""
-    return np.where(log_count < -30, log_count, np.log(-np.expm1(-np.exp(log_count))))
+    chance = refined.evaluate(refined.at_least_one, np.exp(log_count))
+    return np.where(log_count < -30, log_count, np.log(chance))
 
 
 def log_stuck_positions(log_rate: Array, length: Array, decay: Array) -> Array:
     """Of a wave that stalls at one rate and starts again at another, along so many positions."""
     x = (np.exp(log_rate) + decay) * length
-    share = np.where(x < 1e-4, 0.5 - x / 6, (x + np.expm1(-x)) / x / x)
+    exact, series = refined.evaluate(refined.stuck_share, x)
+    share = np.where(x < 1e-4, series, exact)
     return np.maximum(log_rate + np.log(length**2 * share), NEVER)

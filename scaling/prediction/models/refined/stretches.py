@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from derivations import refined
 from numeric.codes.coupling import Coupling
 from numeric.stalls.small_sets import LARGEST
 from scaling.prediction.models.refined import stops
@@ -130,7 +131,8 @@ def terminated(
     stalls, all_stalls = (
         np.exp(np.minimum(x, 200) / 2) * np.sqrt(2 / parts) for x in (log_large, log_all)
     )
-    log_hazard = np.where(log_large < -36, log_large, np.log(parts * (stalls - np.log1p(stalls))))
+    hazard = parts * refined.evaluate(refined.two_stall_hazard, stalls)
+    log_hazard = np.where(log_large < -36, log_large, np.log(hazard))
 
     # Decoding stops at the widest stretch that it meets.
     before = np.cumsum(share[:, ::-1], axis=1)[:, ::-1] - share / 2
