@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from numeric.evolution.chain import Array
 from numeric.evolution.thresholds import bulk_message
 from numeric.stalls.family import Stops, pin_weights
-from numeric.stalls.wall import Equations
+from numeric.stalls.tilted import Equations
 
 _NUDGE = 1e-8
 _LONGEST_STEP = 0.5

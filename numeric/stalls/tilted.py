@@ -33,7 +33,10 @@ class Equations(NamedTuple):
 
     bit_weight: Callable[..., Any]
     bit_update: Callable[..., Any]
+    check_weight: Callable[..., Any]
+    check_update: Callable[..., Any]
     edge_weight: Callable[..., Any]
+    position_cost: Callable[..., Any]
     joined_sockets: Callable[..., Any]
     sockets_weight: Callable[..., Any]
     socket_update: Callable[..., Any]

@@ -181,15 +181,13 @@ def _traced(coupling: Coupling, L: int | None, cut: bool, progress: bool) -> dic
 
 
 def _solver(coupling: Coupling, L: int, cut: bool) -> "Solver":
-    if coupling.degrees:
-        from numeric.stalls.regular import RegularWalls
-        from scaling.solving.node_tables import _wall_equations
-
-        return RegularWalls(_wall_equations(), *coupling.degrees, L, cut)
     from numeric.stalls.general import GeneralWalls
+    from numeric.stalls.regular import RegularWalls
     from numeric.stalls.tilted import Walls
     from scaling.solving.wall_equations import wall_equations
 
+    if coupling.degrees:
+        return RegularWalls(wall_equations(), *coupling.degrees, L, cut)
     chain = Chain.of(coupling, L, "truncated" if cut else "terminated")
     return GeneralWalls(Walls(wall_equations(), chain), cut)
 

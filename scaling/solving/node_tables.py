@@ -7,7 +7,6 @@ version whenever a change to a solver or to the nodes changes its numbers.
 import math
 from collections.abc import Callable
 from functools import cache, partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +17,6 @@ from scaling.console.progress import Report, progress_bar
 from scaling.solving.cache import Table, stored
 from scaling.solving.interpolation import carried_on, refine, smooth_nodes
 
-if TYPE_CHECKING:
-    from numeric.stalls.wall import Equations
-
 # Nearer to either threshold the solvers slow down as 1/distance.
 LOWEST_NODE = 0.07
 HIGHEST_NODE = 0.995
@@ -29,7 +25,7 @@ _HIGHEST_EXPONENT_NODE = 0.985
 _NODES = 14
 # Outside these, a wave of large degrees is too slow or too long to follow in bounded memory.
 _SURE_NODES = (0.2, 0.85)
-_CLEARANCE = 3.5
+_DEVIATIONS_ABOVE_ZERO = 3.5
 _MARGIN_TOLERANCE = 0.04
 
 
@@ -119,20 +115,12 @@ def _solve_noise(dv: int, dc: int) -> dict[str, ArrayLike]:
     return {"z": nodes, "nu": nu, "theta": theta, "theta0": theta0}
 
 
-def _wall_equations() -> "Equations":
-    from derivations import wall
-    from derivations.formula import Arithmetic
-    from numeric.stalls.wall import Equations
-
-    arrays = Arithmetic({"mpf": float, "log": np.log})
-    return Equations(*(arrays.compiled(getattr(wall, name)) for name in Equations._fields))
-
-
 def _solve_exponent(dv: int, dc: int) -> dict[str, ArrayLike]:
     from numeric.stalls.wall_costs import open_costs
+    from scaling.solving.wall_equations import wall_equations
 
     nodes = smooth_nodes(LOWEST_NODE, _HIGHEST_EXPONENT_NODE, _NODES)
-    return {"z": nodes, "exponent": open_costs(_wall_equations(), dv, dc, nodes[::-1])[::-1]}
+    return {"z": nodes, "exponent": open_costs(wall_equations(), dv, dc, nodes[::-1])[::-1]}
 
 
 def _sample_noise(dv: int, dc: int, eps: float, report: Report) -> dict[str, ArrayLike]:
@@ -143,7 +131,7 @@ def _sample_noise(dv: int, dc: int, eps: float, report: Report) -> dict[str, Arr
     # The paper's N = 10⁴, or more where that would leave r1 too few deviations above zero.
     # ν is near the erased bits of a position, ε, whatever the ensemble.
     mean = plateau.gamma * (long_chain_threshold(dv, dc) - eps)
-    N = max(10_000, math.ceil(_CLEARANCE**2 * eps / mean**2))
+    N = max(10_000, math.ceil(_DEVIATIONS_ABOVE_ZERO**2 * eps / mean**2))
     span = (plateau.alpha, plateau.beta)
     nu, theta, *_ = estimate_noise(
         dv, dc, eps, span, L=REFERENCE_LENGTH, N=N, seed=1, report=report

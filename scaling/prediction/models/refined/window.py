@@ -1,10 +1,9 @@
 """What a sliding window adds: a higher stall rate, a point of no rescue, and small losses."""
 
-import math
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
+from scipy.special import ndtr
 
 from derivations import refined
 from numeric.codes.code import CoupledCode
@@ -65,7 +64,7 @@ def sliding(code: CoupledCode, W: int, side: Side, lengths: Lengths) -> Sliding:
 
     N, slides = code.block_length(), max(code.L - W, 0)
     lags = 1 + np.maximum(fatal_lag - 1, 0)[:, None] * _LAG_STEPS
-    beyond = _upper_tail(rate.u[:, None] + rate.root_n * barrier_at(lags))
+    beyond = ndtr(-rate.u[:, None] - rate.root_n * barrier_at(lags))
     beyond[:, 0] = 1
     # The bits that leave the window are centred this far behind a wall with that lag.
     behind = W + code.memory / 2 - (lags[:, 1:] + lags[:, :-1]) / 2
@@ -92,14 +91,3 @@ def _usual_lag(distance: Array, barrier: Array) -> Array:
     below, above = barrier[:, :-1], barrier[:, 1:]
     negative = np.clip(-below / np.maximum(above - below, 1e-300), 0, 1)
     return np.maximum(distance[0] + (negative * np.diff(distance)).sum(axis=1), -distance[0])
-
-
-def _upper_tail(u: Array) -> Array:
-    """Φ(−u), from a table, since importing scipy.special costs more than a whole prediction."""
-    return np.exp(np.interp(u, *_log_upper_tail(), right=-np.inf))
-
-
-@cache
-def _log_upper_tail() -> tuple[Array, Array]:
-    u = np.linspace(-8, 37, 901)
-    return u, np.log([math.erfc(x / math.sqrt(2)) / 2 for x in u])
