@@ -24,7 +24,7 @@ def prepare(task: Task, eps: tuple[float, ...]) -> None:
 
     chain_positions(task.code, task.decoder.window)
     decoder = FULL_BP if task.decoder.classic else Decoder(iterations=1)
-    for frames in (1, FRAMES_PER_GRAPH):  # half rows and whole ones
+    for frames in (1, 32, FRAMES_PER_GRAPH):  # quarter rows, half rows and whole ones
         count_errors(Ensemble(3, 6, 4, 8), [0.9], decoder, seed=0, graphs=[0], frames=frames)
 
 

@@ -1,6 +1,6 @@
 """A vector value for numba kernels, one bit to a lane, with the integer operators on its words.
 
-It has eight words: of 64 bits for 512 lanes, or of 32 bits for half as many. LLVM maps
+It has eight words: of 64 bits for 512 lanes, or of 32 or 16 bits for fewer. LLVM maps
 512 lanes to the widest registers of the CPU: one with AVX-512, two with AVX2, four with SSE or
 NEON. The number of lanes is fixed so that a seed gives the same frames everywhere.
 """
@@ -149,6 +149,20 @@ def count_set(typing: Any, value: Any) -> Any:
         return builder.trunc(builder.ctpop(_whole(builder, arguments[0])), _INDEX)
 
     return types.int32(value), generate
+
+
+@intrinsic
+def most_in_a_word(typing: Any, value: Any) -> Any:
+    """The largest number of lanes that are 1 in any one word."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        most = arguments[0].type.element(0)
+        for word in range(WORDS):
+            count = builder.ctpop(builder.extract_element(arguments[0], _INDEX(word)))
+            most = builder.select(builder.icmp_unsigned(">", count, most), count, most)
+        return context.cast(builder, most, value.word, types.int64)
+
+    return types.int64(value), generate
 
 
 @intrinsic

@@ -1,10 +1,11 @@
-"""Moves chosen lanes into rows of half the width, which decode faster, and back again.
+"""Moves chosen lanes into narrower rows, which decode faster, and back again.
 
 Each word's chosen bits slide to its low end in six steps, by 1, 2, 4 … 32 places: the compress
 and expand operations of Warren's Hacker's Delight, on all eight words at once.
 """
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from numeric.decoders.sliced.lanes import WORDS, Rows, any_set, empty_rows, load, no_lanes, store
 from numeric.jit import kernel
@@ -23,8 +24,9 @@ def halves(chosen: Rows) -> list[Rows]:
     return [half for half in masks if half.any()]
 
 
-def narrow(rows: Rows, masks: Rows) -> Rows:
-    half = empty_rows(len(rows), np.uint32, zeros=False)
+def narrow(rows: Rows, masks: Rows, word: DTypeLike = np.uint32) -> Rows:
+    """The chosen lanes alone. Those of each word must fit in one `word`."""
+    half = empty_rows(len(rows), word, zeros=False)
     _compress(rows, half, masks)
     return half
 

@@ -187,14 +187,25 @@ def test_waves_on_a_long_chain_end_alike_at_either_vector_width(monkeypatch, who
     assert np.array_equal(unpack(rows)[:-1], expected)
 
 
-@pytest.mark.parametrize("share", [0.02, 0.4, 0.9, 1])
-def test_narrowing_keeps_the_chosen_lanes_and_spares_the_rest(share):
+def test_lanes_move_to_narrower_rows_as_their_waves_stall(monkeypatch):
+    slide, widths = decoder._slide, []
+    monkeypatch.setattr(decoder, "WHOLE_ROWS", False)
+    monkeypatch.setattr(decoder, "_slide", lambda *a: widths.append(a[1].itemsize) or slide(*a))
+    graph = sample_graph(Ensemble(4, 8, 90, 120), 3)
+    decoder.decode(graph, erasures(graph, 0.44, 4))
+    assert widths[:4] == [4, 4, 4, 2]
+
+
+@pytest.mark.parametrize(
+    ("share", "word"), [(0.1, np.uint16), *((share, np.uint32) for share in (0.02, 0.4, 0.9, 1))]
+)
+def test_narrowing_keeps_the_chosen_lanes_and_spares_the_rest(share, word):
     rng = np.random.default_rng(1)
     chosen = rng.random((1, LANES)) < share
     source, target = rng.random((2, 20, LANES)) < 0.5
     rows = pack(target)
     for masks in halves(pack(chosen)):
-        widen(narrow(pack(source), masks), rows, masks)
+        widen(narrow(pack(source), masks, word), rows, masks)
     assert np.array_equal(unpack(rows), np.where(chosen, source, target))
 
 
