@@ -182,15 +182,17 @@ def _runs(
     for row in (RowReader(grid, places, row) for row in grid.rows):
         setting, place = asked.setting(row), row.row.place
         subset = row.text("method") == "subset"
+        # Subset simulation of a matrix counts every failure, so its rates are the raw ones too.
+        large_only = subset and row.is_blank("matrix")
         frames = None if row.is_blank("frames") else row.count("frames")
         if isinstance(setting, str):
             remarks.pass_over(place, setting)
         elif row.is_blank("fer") if subset else frames == 0:
             remarks.pass_over(place, "no frames")  # a run that was interrupted before this point
-        elif raw and (subset or (row.text("method") == "monte-carlo" and not has_raw)):
+        elif raw and (large_only or (row.text("method") == "monte-carlo" and not has_raw)):
             raise ValueError(f"{place}: --raw needs raw counts, and this row has none")
         else:
-            counted = "waterfall" if subset else "raw_total" if raw else "total"
+            counted = "waterfall" if large_only else "raw_total" if raw else "total"
             rates = measure(row, "raw_" if raw and has_raw else "", counted=not subset)
             run = Run(place, rates, frames, _identity(row, rates), bool(frames) and not subset)
             runs.setdefault((setting, counted), []).append(run)
