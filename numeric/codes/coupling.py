@@ -83,7 +83,7 @@ class Coupling:
         """w: a bit at position i has its checks at the positions i … i + w."""
         return max(shift for bit in self.bits for _, shift in bit.edges)
 
-    @property
+    @cached_property
     def edge_shares(self) -> tuple[Fraction, ...]:
         """The sockets of each edge type at one position, over N. It belongs to one check type."""
         shares = {e: check.share * count for check in self.checks for e, count in check.sockets}
@@ -125,11 +125,12 @@ class Coupling:
 
         `unknown(k)` is the share of bits k positions back that exist and are not doped.
         """
-        sockets = self.edge_shares
-        filled = [0.0] * len(sockets)
+        sockets = [float(share) for share in self.edge_shares]
+        shares, filled = [unknown(k) for k in range(self.memory + 1)], [0.0] * len(sockets)
         for bit in self.bits:
+            share = float(bit.share)
             for e, shift in bit.edges:
-                filled[e] += unknown(shift) * bit.share / sockets[e]
+                filled[e] += shares[shift] * share / sockets[e]
         return sum(
             check.share * math.prod(max(1 - filled[e], 0.0) ** count for e, count in check.sockets)
             for check in self.checks
