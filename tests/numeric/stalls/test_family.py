@@ -9,7 +9,6 @@ from numeric.stalls.general import GeneralWalls
 from numeric.stalls.regular import RegularWalls
 from numeric.stalls.tilted import Walls
 from numeric.stalls.window_losses import from_the_start
-from scaling.solving.node_tables import _wall_equations
 from scaling.solving.wall_equations import wall_equations
 
 REGULAR = Coupling.semi_structured(3, 6)
@@ -19,7 +18,7 @@ REGULAR = Coupling.semi_structured(3, 6)
 def test_the_fast_path_finds_the_walls_of_the_general_solver(cut):
     chain = Chain.of(REGULAR, 10, "truncated" if cut else "terminated")
     solvers = (
-        RegularWalls(_wall_equations(), 3, 6, 10, cut),
+        RegularWalls(wall_equations(), 3, 6, 10, cut),
         GeneralWalls(Walls(wall_equations(), chain), cut),
     )
     eps, sizes = np.array([0.42, 0.45, long_chain_threshold(3, 6)]), np.array([1.0, 1.5, 2.0])
@@ -34,7 +33,7 @@ def test_the_fast_path_finds_the_walls_of_the_general_solver(cut):
 def test_the_density_of_stops_behind_a_cut_sums_to_one():
     # Decoding stops somewhere, and nothing in the prefactor was set to make it so.
     sizes, N = np.linspace(0.3, 1.3, 101), 20_000
-    found = trace(RegularWalls(_wall_equations(), 4, 8, 12, True), np.array([0.44]), sizes, 0, 3)
+    found = trace(RegularWalls(wall_equations(), 4, 8, 12, True), np.array([0.44]), sizes, 0, 3)
     logs = found.prefactor[0] - N * found.barrier[0] ** 2 / 2
     density = np.sqrt(N / 2 / np.pi) * found.drift[0, :, 0] * np.exp(logs)
     assert density.sum() * 0.01 == pytest.approx(1, rel=0.01)
