@@ -3,6 +3,7 @@
 The right wave is the left wave of `coupling.mirrored()`; `spans.sides` gives those that differ.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -10,9 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from numeric.codes.coupling import Coupling
+from numeric.stalls.hard_place import bend_gain
 from scaling.solving.cache import Table, stored
 from scaling.solving.interpolation import Array, between
 from scaling.solving.spans import cache_key, span
+
+LOW_BARRIER = math.sqrt(3)
+"""Where the forms for a high barrier stop: Φ(−u)·T(u) is near 1/u² down to here, its peak."""
 
 
 @dataclass(frozen=True)
@@ -37,11 +42,20 @@ class OpenWave:
         u = self.barrier * np.sqrt(N)
         excess, surplus = (between(table["nodes"], table[x], self.z) for x in ("excess", "surplus"))
         decay = self.decay[:, None] + surplus / barrier
-        stops = decay * np.exp(-N * excess * (barrier + excess / 2))
-        width = np.gradient(np.r_[table["offset"][0], table["offset"], table["offset"][-1]])[1:-1]
-        first, signed = np.maximum(stops, 0) @ width, np.maximum(stops @ width, 0)
+        cost = N * excess * (barrier + excess / 2)
+        stops, offset = decay * np.exp(-cost), table["offset"]
+        width = np.gradient(np.r_[offset[0], offset, offset[-1]])[1:-1]
+        straight, signed = np.maximum(stops, 0) @ width, np.maximum(stops @ width, 0)
         # Only the part that does not come from the barrier's own fall feels the noise's shape.
-        return u, first + signed * (np.interp(1 / u, table["1/u"], table["shape"]) - 1)
+        shaped = straight + signed * (np.interp(1 / u, table["1/u"], table["shape"]) - 1)
+
+        # The mean square of the cost's slope is its mean curvature, and fades with a slight ripple.
+        weights = np.exp(-cost) * width
+        bend = (weights * np.gradient(cost, offset, axis=1) ** 2).sum(axis=1)
+        breadth = np.sqrt(2 * np.pi * weights.sum(axis=1) / np.maximum(bend, 1e-100))
+        bent = straight * bend_gain(breadth * self.decay * np.maximum(u, LOW_BARRIER) ** 2)
+        # Either the noise's shape or the barrier's bend cuts a clump of stalls short.
+        return u, np.maximum(shaped, bent)
 
 
 def open_wave(coupling: Coupling, eps: ArrayLike) -> OpenWave:

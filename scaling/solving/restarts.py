@@ -10,12 +10,10 @@ from numpy.typing import ArrayLike
 from numeric.codes.coupling import Coupling
 from numeric.evolution import restarts
 from numeric.evolution.restarts import Shares
+from numeric.stalls.hard_place import nearby_stalls
 from scaling.solving.cache import Table, stored
 from scaling.solving.interpolation import Array
 from scaling.solving.spans import cache_key, chain_span
-
-MEAN_OF_THE_PEAK = 0.996
-"""E max(B(t) − t²/2) for a two-sided Brownian motion B. A test samples it."""
 
 _GAPS = (0.02, 0.1, 0.3, 0.55, 0.8)
 _WINDOW_GAPS = (0.04, 0.1, 0.2, 0.35, 0.6)
@@ -31,6 +29,7 @@ class Restart:
 
     u: Array
     late: Array
+    depth: Array
 
 
 def doping_threshold(coupling: Coupling, shares: Shares) -> float:
@@ -42,7 +41,7 @@ def restart(coupling: Coupling, shares: Shares, window: int | None, N: int, eps:
     """Interpolate at a row of ε."""
     late = np.zeros(eps.shape)
     if restarts.terminates(coupling, shares):
-        return Restart(np.full(eps.shape, np.inf), late)
+        return Restart(np.full(eps.shape, np.inf), late, np.zeros(eps.shape))
     walls = _wall_table(coupling, shares)
     threshold = float(walls["threshold"])
     if window is not None:
@@ -52,20 +51,21 @@ def restart(coupling: Coupling, shares: Shares, window: int | None, N: int, eps:
             late = np.interp(threshold - eps, passing["gap"], passing["late"])
     gap = threshold - eps
     if not walls["gap"].size:
-        return Restart(np.where(gap > 0, np.inf, -np.inf), late)
+        return Restart(np.where(gap > 0, np.inf, -np.inf), late, np.zeros(eps.shape))
     u = np.sqrt(N) * gap * np.interp(gap, walls["gap"], walls["slope"])
     shift = np.interp(gap, walls["gap"], walls["shift"]) * N ** (-1 / 6)
-    return Restart(u - shift * _share_of_the_shift(u * shift), late)
-
-
-def _share_of_the_shift(depth: Array) -> Array:
-    """Near the threshold the barrier falls by the mean of the noise's peak over the wall's places.
-
-    Far below it the places just add up, to a factor √(π/2)·depth^(3/2). This joins the two.
-    """
-    depth = np.maximum(depth, 1e-9)
-    factor = depth * (MEAN_OF_THE_PEAK**4 + (np.pi / 2 * depth) ** 2) ** 0.25
-    return np.asarray(np.log1p(factor) / depth)
+    # At the point's threshold and above it, the barrier falls by the mean of the noise's peak.
+    depth = np.maximum(u * shift, 1e-9)
+    return Restart(
+        u - shift * np.log(nearby_stalls(depth)) / depth,
+        late,
+        np.clip(
+            (threshold - chain_span(coupling).uncoupled)
+            / np.maximum(eps - chain_span(coupling).uncoupled, 1e-9),
+            0,
+            1,
+        ),
+    )
 
 
 def _key(coupling: Coupling, shares: Shares) -> str:

@@ -4,7 +4,8 @@ python tests/validation/protographs.py [--set validation] [--measure] [--points]
 
 Each point's length, lifting, decoder and depth are drawn at random, and the law only finds the ε of
 that depth. `--measure` simulates the points that the set's file of counts lacks. The law's rules
-were chosen on the `development` set, and on no protograph of the `validation` set.
+were chosen on the `development` set, and on no protograph of the others. The `random` set spreads
+the edges of common base matrices at random.
 """
 
 import argparse
@@ -18,6 +19,7 @@ from pathlib import Path
 
 import numpy as np
 
+from numeric.errors import ConvergenceError
 from scaling import Protograph, predict, simulate
 
 HERE = Path(__file__).parent
@@ -34,9 +36,37 @@ COUNTS = (
 BOUNDS = {"deep": (2, 2, 2), "floor": (1.5, 1.5, 1.5)}
 MONTE_CARLO_BOUNDS = (1.2, 1.3, 1.3)
 BITS_PER_POINT = 6e8
+BASES = {
+    "(3, 6)": ([[3, 3]], None),
+    "(4, 8)": ([[4, 4]], None),
+    "(3, 9)": ([[3, 3, 3]], None),
+    "(4, 12)": ([[4, 4, 4]], None),
+    "(5, 10)": ([[5, 5]], None),
+    "3 by 6 ones": ([[1] * 6] * 3, None),
+    "irregular": ([[2, 2, 3, 1], [1, 2, 3, 2]], None),
+    "ARJA": ([[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 1, 2]], [1]),
+}
+
+
+def spread(name, seed):
+    """The edges of each column are dealt out to the components in a random order."""
+    base, punctured = BASES[name]
+    base, random = np.array(base), np.random.default_rng(zlib.crc32(f"{name} {seed}".encode()))
+    parts = np.zeros((random.integers(2, 5), *base.shape), int)
+    while not (parts[0].any() and parts[-1].any()):
+        parts[:] = 0
+        for column, counts in enumerate(base.T):
+            rows = random.permutation(np.repeat(range(len(base)), counts))
+            hands = np.concatenate([random.permutation(len(parts)) for _ in rows])
+            np.add.at(parts, (hands[: rows.size], rows, column), 1)
+    text = "|".join(";".join(" ".join(map(str, row)) for row in part) for part in parts)
+    entry = {"name": f"{name} {seed}", "family": name, "components": text, "punctured": punctured}
+    return entry | {"points": ["full", "window", *["deep"] * (seed % 3 == 0)]}
 
 
 def listed(which):
+    if which == "random":
+        return [spread(name, seed) for seed in range(3, 6) for name in BASES]
     return tomllib.loads((HERE / "protographs.toml").read_text(encoding="utf-8"))[which]
 
 
@@ -95,7 +125,10 @@ def measure(entries, path):
         for kind in (kind for kind in entry["points"] if kind.startswith("deep") == deep):
             rows = read(path)
             if not any((row["name"], row["kind"]) == (entry["name"], kind) for row in rows):
-                rows.append(measured(entry, kind))
+                try:
+                    rows.append(measured(entry, kind))
+                except (ValueError, ConvergenceError):
+                    rows.append({"name": entry["name"], "kind": kind})
                 with path.open("w", newline="", encoding="utf-8") as file:
                     writer = csv.DictWriter(
                         file, POINT + COUNTS, lineterminator="\n", extrasaction="ignore"
@@ -106,6 +139,8 @@ def measure(entries, path):
 
 def compared(entry, row):
     """Predicted over simulated FER, BER and BLER, the law's doubts, and whether it is a success."""
+    if not row["L"]:
+        return [math.nan] * len(RATES), {"refused"}, False
     code = code_of(entry, row["L"], row["N"], row["termination"])
     found = predict(code, float(row["eps"]), window=int(row["W"]) if row["W"] else None)
     kind = row["kind"].rstrip("0123456789")
@@ -145,7 +180,9 @@ def report(entries, path, points):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--set", choices=("validation", "development"), default="validation")
+    parser.add_argument(
+        "--set", choices=("validation", "development", "random"), default="validation"
+    )
     parser.add_argument("--measure", action="store_true")
     parser.add_argument("--points", action="store_true", help="print every point")
     given = parser.parse_args()

@@ -13,7 +13,6 @@ from numeric.codes.doping_points import DopingPoints
 from scaling import Ensemble, predict, simulate, threshold
 from scaling.output.flags import doubts
 from scaling.prediction.doping.cuts import Cuts
-from scaling.solving.restarts import MEAN_OF_THE_PEAK
 
 EPS = [0.43, 0.45, 0.47]
 
@@ -123,14 +122,6 @@ def test_a_doped_chains_rates_agree_with_simulation(termination, window):
     assert not doubts(rates.flags)
     for kind in ("fer", "ber", "bler"):
         assert 1 / 1.5 < getattr(rates, f"total_{kind}") / getattr(counts, kind) < 1.5
-
-
-def test_the_mean_of_the_peak_is_that_of_sampled_brownian_motion():
-    step, rng = 0.02, np.random.default_rng(1)
-    paths = rng.normal(0, step**0.5, (20_000, 2, 200)).cumsum(axis=-1)
-    peaks = np.maximum((paths - (step * np.arange(1, 201)) ** 2 / 2).max(axis=(1, 2)), 0)
-    # A grid misses the peak by −ζ(½)/√(2π) times the root of its step.
-    assert peaks.mean() + 0.5826 * step**0.5 == pytest.approx(MEAN_OF_THE_PEAK, rel=0.015)
 
 
 def test_digits_are_refused_with_doping():

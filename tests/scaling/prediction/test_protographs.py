@@ -5,7 +5,7 @@ import pytest
 
 from derivations import scaled
 from derivations.floats import FLOATS
-from scaling import Ensemble, Protograph, parameters, predict, threshold
+from scaling import Ensemble, Protograph, parameters, predict, simulate, threshold
 from scaling.solving.error_floor import floor_rates
 from scaling.solving.spans import cache_key
 
@@ -18,6 +18,12 @@ def test_the_waterfall_of_an_asymmetric_protograph_agrees_with_the_yardstick(flo
     assert counts.waterfall_frame_errors > 150
     assert found.fer == pytest.approx(counts.waterfall_frame_errors / 2000, rel=0.25)
     assert found.ber == pytest.approx(counts.waterfall_bit_errors / (2000 * 20 * 600), rel=0.3)
+
+
+def test_a_wave_that_meets_one_hard_place_in_each_position_stalls_as_often_as_simulated():
+    code = Protograph("3 2|2 3", 12, 1000, "unterminated")
+    counted = simulate(code, 0.44, max_errors=2000, seed=1).fer
+    assert predict(code, 0.44).total_fer == pytest.approx(counted, rel=0.15)
 
 
 def test_the_floor_agrees_with_the_yardstick(flood):

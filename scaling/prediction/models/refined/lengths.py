@@ -13,10 +13,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from derivations import refined
-from scaling.prediction.models.refined.rate import LOW_BARRIER, Rate, log_hit_time
+from scaling.prediction.models.refined.rate import Rate, log_hit_time
 from scaling.prediction.models.refined.sides import Side
 from scaling.solving.interpolation import Array
 from scaling.solving.margins import Profile
+from scaling.solving.open_wave import LOW_BARRIER
 
 # Rates fade to e^−150 of λ and no further, which keeps their products within a float.
 _DEEPEST_FADE = 150.0

@@ -9,9 +9,7 @@ import numpy as np
 from derivations import laws, refined, scaled
 from derivations.floats import FLOATS
 from scaling.solving.interpolation import Array
-
-LOW_BARRIER = math.sqrt(3)
-"""Where the forms for a high barrier stop: Φ(−u)·T(u) is near 1/u² down to here, its peak."""
+from scaling.solving.open_wave import LOW_BARRIER
 
 LEAST_U = 1e-12
 
