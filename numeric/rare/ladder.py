@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from numeric.codes.code import Code
 from numeric.decoders.decoder import Decoder
+from numeric.decoders.sliced.lanes import LANES
 from numeric.rare.layout import Layout, layout_of
 from numeric.rare.moves import Plan, Rung
 from numeric.rare.population import Population, Sampler
+from numeric.rare.screen import Screen
 
 DEEPEST_FER = 1e-30
 """The ladder ends about here: the work for a given precision grows as the cube of the depth."""
@@ -21,6 +23,8 @@ DEEPEST_FER = 1e-30
 _LOWEST_TOP = 1e-6  # with punctured bits, most frames may fail at any ε
 _CHAINS = 7
 _FRESH_FRAMES = 32
+# Monte Carlo is cheaper than a rung while it finds so many failures in at most so many frames.
+_PLAIN_FAILURES, _MOST_PLAIN_FRAMES = 20, 25_000
 _LOG_DROP = 1.25  # by which log FER should fall on one rung
 _ACCEPTANCE = 0.36  # where frames change fastest for the decoding spent
 _PILOT_CHAINS, _PILOT_ROUNDS, _PILOT_FRAMES = 4, 3, 12
@@ -45,12 +49,16 @@ class Ladder:
     """Finds its rungs with a small population of its own and a fixed seed.
 
     A run that chose its rungs from its own frames would be biased; one that is told them is not.
+    A run skips the first rungs, and starts from fresh frames as low as Monte Carlo finds failures.
     """
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.plan, self._lock = layout, plan_for(layout), threading.Lock()
+    def __init__(self, code: Code, decoder: Decoder, least: int) -> None:
+        self.layout = layout = layout_of(code, decoder, least)
+        self.plan, self._screen = plan_for(layout), Screen(code, decoder, layout)
+        self._lock = threading.Lock()
         self._rungs: list[Rung] = []
         self._fers: list[float] = []  # at the top of each rung, roughly
+        self._plain: list[int] = []  # the frames of each rung that Monte Carlo replaces
         self._state: tuple[Population, float, float, tuple[float, float]] | None = None
 
     def run(
@@ -63,7 +71,8 @@ class Ladder:
         """
         rungs = self.rungs(min((e for e in eps if e > 0), default=1.0), cancelled)
         trunk, top = self._sampler(key, cancelled), rungs[0].eps if rungs else 0.0
-        population, depth = None, 0
+        population, plain = None, self._plain[: len(rungs)]
+        depth = len(plain)
         found: dict[float, Estimate] = {}
         for target in sorted(set(eps), reverse=True):
             branch = self._sampler([key, *target.as_integer_ratio()], cancelled)
@@ -71,8 +80,12 @@ class Ladder:
                 end = branch.fresh(target, _FRESH_FRAMES, _CHAINS)
             elif target < rungs[-1].next_eps:
                 continue
+            elif plain and target >= rungs[len(plain) - 1].next_eps:
+                frames = plain[sum(target < rung.next_eps for rung in rungs)]
+                end = branch.fresh(target, frames, _CHAINS, self._screen)
             else:
-                population = population or trunk.fresh(top, _FRESH_FRAMES, _CHAINS)
+                how = (plain[-1], _CHAINS, self._screen) if plain else (_FRESH_FRAMES, _CHAINS)
+                population = population or trunk.fresh(rungs[depth].eps, *how)
                 while target < rungs[depth].next_eps:
                     population = trunk.descend(population, rungs[depth], _CHAINS, _rounds(depth))
                     depth += 1
@@ -97,6 +110,8 @@ class Ladder:
         sampler = self._sampler(0, bool)
         population = sampler.descend(sampler.fresh(1.0, 1, 1), Rung(1.0, 0.99, (0.1, 0.1)), 1, 1)
         sampler.errors(population, 0.99)
+        for frames in (1, 32, LANES):  # rows of each width
+            sampler.fresh(0.3, frames, 1, self._screen)
 
     def _sampler(self, key: int | list[int], cancelled: Callable[[], bool]) -> Sampler:
         return Sampler(self.layout, self.plan, np.random.default_rng(key), cancelled)
@@ -128,6 +143,8 @@ class Ladder:
             if after.fer > population.fer * math.exp(-1.6 * _LOG_DROP):
                 break
             step /= 1.5
+        if len(self._plain) == len(self._rungs):
+            after = self._try_plain(sampler, after, rung.next_eps)
         drop = math.log(population.fer / after.fer)
         step = min(0.5, step * min(1.3, (_LOG_DROP / max(drop, 1e-3)) ** 0.5))
         at_walls, in_frames = (
@@ -137,6 +154,16 @@ class Ladder:
         self._rungs.append(rung)
         self._fers.append(population.fer)
         self._state = after, rung.next_eps, step, (at_walls, in_frames)
+
+    def _try_plain(self, sampler: Sampler, guess: Population, eps: float) -> Population:
+        """Let Monte Carlo replace the new rung if it can, and then return what it found."""
+        frames = math.ceil(_PLAIN_FAILURES / guess.fer)
+        if frames <= 2 * _MOST_PLAIN_FRAMES:
+            found = sampler.fresh(eps, min(frames, _MOST_PLAIN_FRAMES), _CHAINS, self._screen)
+            if found.fer * _MOST_PLAIN_FRAMES >= _PLAIN_FAILURES:
+                self._plain.append(math.ceil(_PLAIN_FAILURES / found.fer))
+                return found._replace(accepted=guess.accepted)
+        return guess
 
 
 def _rounds(depth: int) -> int:
@@ -150,9 +177,5 @@ def ladder_for(code: Code, decoder: Decoder, least: int) -> Ladder:
         return _ladder(code, decoder, least)
 
 
-@lru_cache(maxsize=32)
-def _ladder(code: Code, decoder: Decoder, least: int) -> Ladder:
-    return Ladder(layout_of(code, decoder, least))
-
-
+_ladder = lru_cache(maxsize=32)(Ladder)
 _lock = threading.Lock()

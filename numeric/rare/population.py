@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.decoders.sliced.lanes import LANES
 from numeric.rare.chance import new_stream
 from numeric.rare.decoder import DECODED, could_go_on, losses
 from numeric.rare.frames import Frame, new_frame, rearrange, redraw
@@ -21,6 +22,7 @@ from numeric.rare.moves import (
     settle,
     walk,
 )
+from numeric.rare.screen import Screen
 
 _REARRANGEMENTS = 16  # of each frame whose losses are measured
 _SHARE_IN_A_VISIT = 0.8
@@ -55,15 +57,18 @@ class Sampler:
         self.layout, self.plan, self.rng, self._cancelled = layout, plan, rng, cancelled
         self._stream, self._bench = new_stream(rng), new_bench(layout)
 
-    def fresh(self, eps: float, count: int, kept: int) -> Population:
-        """Plain Monte Carlo on `count` new frames. The first `kept` failures stand for all."""
-        layout, frame, failures = self.layout, new_frame(self.layout), 0
+    def fresh(self, eps: float, count: int, kept: int, screen: Screen | None = None) -> Population:
+        """Plain Monte Carlo on `count` new frames. A random `kept` failures stand for all.
+
+        With a `screen` the frames share their graphs, and only those that it passes are decoded.
+        """
         frames: list[Frame] = []
-        for drawn in range(-_FIRST_SHUFFLES * layout.pools.parallel, count):
-            redraw(layout, frame, layout.start, layout.check_end, eps, self._stream)
-            if drawn >= 0 and self._fails(frame):
-                failures += 1
-                frames += [new_frame(layout, frame)] if failures <= kept else []
+        failures = 0
+        for frame in filter(self._fails, self._drawn(eps, count, screen)):
+            failures += 1
+            place = failures - 1 if failures <= kept else self.rng.integers(failures)
+            if place < kept:
+                frames[place : place + 1] = [new_frame(self.layout, frame)]
         weights = np.full(len(frames), failures / count / max(len(frames), 1))
         return Population(frames, weights, count)
 
@@ -120,6 +125,17 @@ class Sampler:
                         frame, proposal, lost = proposal, frame, self._losses(proposal)
                 total += weight * lost
         return total / turns
+
+    def _drawn(self, eps: float, count: int, screen: Screen | None) -> Iterator[Frame]:
+        layout, frame, each = self.layout, new_frame(self.layout), LANES if screen else 1
+        for drawn in range(-_FIRST_SHUFFLES * layout.pools.parallel * each, count, each):
+            self._poll()
+            redraw(layout, frame, layout.start, layout.check_end, eps, self._stream)
+            if drawn >= 0 and screen:
+                key = self.rng.integers(2**64, dtype=np.uint64)
+                yield from screen.suspects(frame, eps, count - drawn, key)
+            elif drawn >= 0:
+                yield frame
 
     def _losses(self, frame: Frame) -> NDArray[np.int64]:
         """Of the frame just decoded. Without its size-2 stopping sets it may be no failure."""

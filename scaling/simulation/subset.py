@@ -10,7 +10,7 @@ import numpy as np
 from numeric import arguments
 from numeric.codes.code import Code, CoupledCode
 from numeric.codes.ensemble import Ensemble
-from numeric.decoders.decoder import FULL_BP
+from numeric.decoders.decoder import FULL_BP, Decoder
 from numeric.evolution.thresholds import SELF_STARTING
 from scaling.simulation.method import BEYOND_FLOOR, Limits, Record, Task
 
@@ -45,10 +45,10 @@ def ladder_of(task: Task) -> "Ladder":
 
 def prepare(task: Task, eps: tuple[float, ...]) -> None:
     from numeric.rare.ladder import Ladder
-    from numeric.rare.layout import layout_of
 
     ladder_of(task)
-    Ladder(layout_of(Ensemble(3, 6, 4, 8), FULL_BP, 2)).compile()
+    decoder = FULL_BP if task.decoder.classic else Decoder(iterations=1)
+    Ladder(Ensemble(3, 6, 4, 8), decoder, 2).compile()
 
 
 def batch_size(code: Code, index: int, frames_left: int | None) -> int:

@@ -5,33 +5,18 @@
 Times are CPU times on one core. The exit status is 1 if a target is missed.
 """
 
-import os
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 
+from released import RELEASE, both_versions
 from yardstick import PEAK_MEMORY, flood
 
 from scaling import Ensemble, Protograph, simulate
 
 BASE, FRAMES, ROUNDS = Ensemble(4, 8, 50, 1000), 8192, 2
 SQUARE = {"window": 20, "iterations": 8, "first_iterations": 60, "window_shape": "square"}
-ROOT, RELEASE = Path(__file__).resolve().parents[2], "8bb06b5"
-
-# Run in a tree of either version. It times one call for each line that it reads.
-TIMER = """
-import sys, time
-from scaling import Ensemble, simulate
-for line in sys.stdin:
-    eps, seed, frames = line.split()
-    start = time.process_time()
-    limits = dict(max_errors=None, max_frames=int(frames))
-    counts = simulate(Ensemble(4, 8, 50, 1000), float(eps), seed=int(seed), workers=1, **limits)
-    print(time.process_time() - start, counts.bit_errors, flush=True)
-"""
 
 
 def seconds(code, eps, seed, frames=FRAMES, **decoder):
@@ -87,31 +72,19 @@ def memory():
 
 
 def release():
-    with tempfile.TemporaryDirectory() as old:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        timers = [
-            subprocess.Popen(
-                [sys.executable, "-c", TIMER], cwd=at, env=os.environ | {"PYTHONPATH": at}, **pipes
-            )
-            for at in (old, str(ROOT))
-        ]
+    with both_versions() as both:
 
-        def ask(timer, *call):
-            print(*call, file=timer.stdin, flush=True)
-            return [float(word) for word in timer.stdout.readline().split()]
+        def timed(eps, seed):
+            limits = {"max_errors": None, "max_frames": FRAMES}
+            return both((4, 8, 50, 1000), eps, "bit_errors", seed=seed, **limits)
 
-        for timer in timers:
-            ask(timer, 0.48, 0, 1)
+        timed(0.48, 0)  # compiles
         for eps, target in ((0.465, 1.4), (0.48, 2)):
-            pairs = [[ask(timer, eps, seed, FRAMES) for timer in timers] for seed in range(3)]
-            ratio = statistics.median(before[0] / after[0] for before, after in pairs)
-            same = all(before[1] == after[1] for before, after in pairs)
-            figure = f"{ratio:.2f}x {RELEASE} (at least {target}), same counts: {same}"
-            yield f"eps = {eps}: {figure}", same and ratio >= target
-        for timer in timers:
-            timer.communicate()
+            pairs = [timed(eps, seed) for seed in range(1, 13)]
+            low, ratio, high = statistics.quantiles(old[0] / new[0] for old, new in pairs)
+            same = all(old[1] == new[1] for old, new in pairs)
+            figure = f"{ratio:.2f}x {RELEASE} (quartiles {low:.2f}, {high:.2f}; at least {target})"
+            yield f"eps = {eps}: {figure}, same counts: {same}", same and ratio >= target
 
 
 PARTS = {part.__name__: part for part in (yardstick, additions, memory, release)}

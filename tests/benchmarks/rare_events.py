@@ -1,19 +1,19 @@
 """Measures subset simulation, and prints the tables of docs/rare-events.md.
 
-    python tests/benchmarks/rare_events.py speed|agreement|ladder [--workers N] [--resume FILE]
+    python tests/benchmarks/rare_events.py speed [--runs N]
+    python tests/benchmarks/rare_events.py agreement|ladder [--workers N] [--resume FILE]
 
-`speed` takes about two minutes, and its exit status is 1 if a target is missed.
+`speed` takes about ten minutes of one core, and its exit status is 1 if its target is missed.
 """
 
 import argparse
-import os
-import subprocess
 import sys
-import tempfile
-import time
-from pathlib import Path
+
+import numpy as np
+from released import RELEASE, both_versions
 
 from scaling import Ensemble, Protograph, predict, simulate
+from scaling.simulation.subset import LEAST_RUNS
 
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 SQUARE = {"window": 8, "iterations": 4, "first_iterations": 12, "window_shape": "square"}
@@ -27,20 +27,6 @@ AGREEMENT = {
     "(4, 8, 14, 100), square, W = 8, I = 4": (Ensemble(4, 8, 14, 100), SQUARE, 0.355),
 }
 LADDER = [0.45, 0.44, 0.43, 0.42]
-ROOT, RELEASE = Path(__file__).resolve().parents[2], "8bb06b5"
-
-# The release needs so many runs at ε = 0.42 for a standard error of 10%: 8 minutes of one core.
-RELEASE_RUNS = 72
-
-# Run in the release's tree: the time of one run, without the pilot and the compiling.
-TIMER = """
-import time
-from scaling import Ensemble, simulate
-for seed in range(2):
-    start = time.process_time()
-    simulate(Ensemble(4, 8, 50, 500), 0.42, method="subset", max_frames=1, seed=seed, workers=1)
-print(time.process_time() - start)
-"""
 
 
 def with_interval(result, name, point=0):
@@ -48,19 +34,26 @@ def with_interval(result, name, point=0):
     return f"{rate:.2e} ({low:.2e} to {high:.2e})"
 
 
-def speed(how):
-    with tempfile.TemporaryDirectory() as old:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
-        command, env = [sys.executable, "-c", TIMER], os.environ | {"PYTHONPATH": old}
-        before = RELEASE_RUNS * float(subprocess.check_output(command, cwd=old, env=env))
-    simulate(Ensemble(3, 6, 4, 8), 1, method="subset", max_frames=1)
-    start = time.process_time()
-    rare = simulate(Ensemble(4, 8, 50, 500), [0.42], method="subset", **how)
-    after = time.process_time() - start
-    print(f"{with_interval(rare, 'fer')} from {rare.runs[0]} runs in {after:.0f} CPU-seconds")
-    print(f"the release takes {before:.0f}: {before / after:.1f}x as quick (at least 3)")
-    return before < 3 * after
+def speed(runs):
+    """A standard error of 10% takes 100 times a run's relative variance in runs, and a pilot."""
+    with both_versions() as both:
+        one_run = {"method": "subset", "max_frames": 1}
+        both((3, 6, 4, 8), 0.5, "fer", seed=0, **one_run)  # compiles
+        found = [both((4, 8, 50, 500), 0.42, "fer", seed=k, **one_run) for k in range(runs)]
+    rng, costs = np.random.default_rng(0), []
+    for name, (seconds, fers) in zip((RELEASE, "now"), np.transpose(found, (1, 2, 0)), strict=True):
+        each = seconds[1:].mean()  # the first call also made the pilot
+        samples = np.vstack([fers, rng.choice(fers, (10_000, runs))])  # and a bootstrap
+        variance = samples.var(axis=1, ddof=1) / samples.mean(axis=1) ** 2
+        costs.append(seconds[0] - each + each * np.maximum(100 * variance, LEAST_RUNS))
+        print(
+            f"{name}: FER {fers.mean():.2e} ± {(variance[0] / runs) ** 0.5:.0%}, {each:.1f} s a "
+            f"run, relative variance {variance[0]:.2f}, {costs[-1][0]:.0f} s for 10%"
+        )
+    ratios = costs[0] / costs[1]
+    low, high = np.quantile(ratios[1:], [0.025, 0.975])
+    print(f"{ratios[0]:.1f}x as quick (95% interval {low:.1f} to {high:.1f}; at least 3)")
+    return int(ratios[0] < 3)
 
 
 def agreement(how):
@@ -92,7 +85,10 @@ def main():
     parser.add_argument("part", choices=parts)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--resume", help="keep finished batches in this file")
+    parser.add_argument("--runs", type=int, default=64, help="of each version, for speed")
     given = parser.parse_args()
+    if given.part == "speed":
+        return speed(given.runs)
     return parts[given.part]({"seed": 1, "workers": given.workers, "resume": given.resume})
 
 

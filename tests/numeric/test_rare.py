@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,8 +8,10 @@ from hypothesis import strategies as st
 from numeric.codes.ensemble import Ensemble
 from numeric.codes.protograph import Protograph
 from numeric.decoders.decoder import FULL_BP, Decoder
+from numeric.decoders.sliced.frames import lossy_frames
 from numeric.graph import Graph
 from numeric.peeling import flood, paired_bits
+from numeric.rare import screen
 from numeric.rare.decoder import DECODED, losses
 from numeric.rare.frames import new_frame
 from numeric.rare.ladder import Ladder, plan_for
@@ -103,6 +107,24 @@ def test_moves_decoded_in_part_keep_a_failing_frame_of_the_same_code(case):
             assert len(set(edge_list(graph))) == len(graph.sockets)
 
 
+@given(cases())
+@settings(max_examples=40)
+def test_the_screen_holds_back_no_frame_that_fails(case):
+    code, decoder, eps, sampler = case
+
+    def failures():
+        sieve = screen.Screen(code, decoder, sampler.layout)
+        found = sampler_of(code, decoder).fresh(eps, 70, 70, sieve)
+        return sorted(frame.erased.tobytes() for frame in found.frames)
+
+    def every_frame(graph, case, frames, least, key):
+        return lossy_frames(graph, case, frames, 0, key)
+
+    with patch.object(screen, "lossy_frames", every_frame):
+        unscreened = failures()
+    assert failures() == unscreened
+
+
 def edge_list(graph):
     checks = np.repeat(np.arange(graph.checks), np.diff(graph.first_socket))
     return zip(checks.tolist(), graph.sockets.tolist(), strict=True)
@@ -155,9 +177,9 @@ def test_a_population_that_has_died_out_estimates_zero():
 
 
 def test_a_cancelled_run_leaves_the_ladder_as_it_would_have_been():
-    layout = layout_of(Ensemble(3, 6, 9, 26), FULL_BP, 7)
-    (expected,) = Ladder(layout).run([0.38], 1, bool)
-    ladder, polls = Ladder(layout), iter(range(10**9))
+    given = Ensemble(3, 6, 9, 26), FULL_BP, 7
+    (expected,) = Ladder(*given).run([0.38], 1, bool)
+    ladder, polls = Ladder(*given), iter(range(10**9))
     with pytest.raises(Cancelled):
         ladder.run([0.38], 1, lambda: next(polls) > 60)
     assert np.array_equal(ladder.run([0.38], 1, bool)[0].errors, expected.errors)

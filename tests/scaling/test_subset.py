@@ -38,13 +38,12 @@ def tally_of(fers, acceptance=0.3):
 
 @pytest.fixture(autouse=True)
 def short_runs(monkeypatch, request):
-    """Sixteen runs of full length would be more precise than any test here needs."""
+    """Sixteen runs of full length would be more precise than any test here needs.
+
+    Monte Carlo replaces only the very first rungs, or it would be all that these tests see.
+    """
+    monkeypatch.setattr(ladder, "_MOST_PLAIN_FRAMES", 200)
     monkeypatch.setattr(ladder, "_rounds", lambda depth: 5 if "matrix" in request.node.name else 1)
-
-
-@pytest.fixture
-def own_ladders():
-    """For a test that changes how ladders are made."""
     ladder._ladder.cache_clear()
     yield
     ladder._ladder.cache_clear()
@@ -72,6 +71,17 @@ def test_subset_simulation_agrees_with_plain_monte_carlo(code, decoder, eps):
     for name in ("waterfall_fer", "waterfall_ber", "waterfall_bler"):
         assert getattr(rare, f"{name}_low") < getattr(plain, f"{name}_high")
         assert getattr(plain, f"{name}_low") < getattr(rare, f"{name}_high")
+
+
+def test_runs_start_as_low_as_monte_carlo_finds_failures(monkeypatch):
+    monkeypatch.setattr(ladder, "_MOST_PLAIN_FRAMES", 10_000)
+    monkeypatch.setattr(ladder, "_rounds", lambda depth: 3)
+    code, eps, how = Ensemble(3, 6, 12, 60), [0.42, 0.375], {"seed": 1, "workers": 1}
+    rare = simulate(code, eps, method="subset", max_errors=50, **how)
+    plain = simulate(code, eps, max_errors=None, max_frames=200_000, **how)
+    assert plain.waterfall_fer[0] > 0.01 and plain.waterfall_fer[1] < 0.001
+    assert np.all(rare.fer_low < plain.waterfall_fer_high)
+    assert np.all(plain.waterfall_fer_low < rare.fer_high)
 
 
 def test_frames_that_only_run_out_of_iterations_count_however_few_bits_they_lose():
@@ -189,7 +199,7 @@ def test_a_point_stops_at_the_precision_that_so_many_errors_would_give():
     assert tally_of([0.0] * 20).stop(Limits(errors=2)) == "runs"
 
 
-def test_chains_that_cannot_move_get_a_warning(monkeypatch, own_ladders):
+def test_chains_that_cannot_move_get_a_warning(monkeypatch):
     # Aiming at no acceptance drives the moves up to a size that a deep wall cannot bear.
     monkeypatch.setattr(ladder, "_ACCEPTANCE", -0.04)
     with pytest.warns(RuntimeWarning, match="poor mixing at eps = 0.36: .* moves were accepted"):
@@ -209,7 +219,7 @@ def test_runs_that_disagree_or_die_out_get_a_warning(fers, words):
     assert tally_of([1e-9, 3e-9] * 8).warning() is None
 
 
-def test_eps_below_the_end_of_the_ladder_is_refused_a_number(monkeypatch, own_ladders):
+def test_eps_below_the_end_of_the_ladder_is_refused_a_number(monkeypatch):
     monkeypatch.setattr(ladder, "DEEPEST_FER", 1e-2)
     with pytest.warns(RuntimeWarning, match="out of reach at eps = 0.05"):
         result = simulate(CODE, [0.05, 0.5], **TWO_RUNS | {"max_frames": 1})

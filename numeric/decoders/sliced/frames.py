@@ -95,8 +95,7 @@ def decode_cases(
     iterations = np.zeros(len(cases), np.int64)
     twins = Twins(graph) if isinstance(graph.code, CoupledCode) else None
     classic = cases[0][0].classic
-    whole = graph.bits <= MOST_BITS_AT_ONCE and (classic or peeling.WHOLE_ROWS)
-    channel = Channel(graph, key, whole)
+    channel = _channel(graph, key, classic)
     for own in channel.parts():
         if lanes[own].any():
             decoding = _peeled if classic else _flooded
@@ -105,6 +104,35 @@ def decode_cases(
                 if left[RAW, BITS].any():
                     losses.setdefault(k, np.zeros((2, 3, LANES), np.int32))[..., own] = left
     return losses, iterations
+
+
+def lossy_frames(
+    graph: Graph, case: Case, frames: int, least: int, key: np.uint64
+) -> Iterator[Flags]:
+    """The channel's erasures in each of `frames` frames that loses `least` sent bits or more.
+
+    Size-2 stopping sets count, and so does the foot of an unterminated chain.
+    """
+    decoder, eps = case
+    channel = _channel(graph, key, decoder.classic)
+    for own in channel.parts():
+        channel.erase(own < frames)
+        channel.reveal(eps)
+        if decoder.classic:
+            peeling.decode(graph, channel.erased, decoder.window)
+        else:
+            Flooding(graph, channel.erased).run(decoder)
+        lossy = (census(graph, channel.erased, None)[RAW, WITH_FOOT] >= least) & (own < frames)
+        if lossy.any():
+            channel.erase(lossy)
+            channel.reveal(eps)
+            for lane in np.flatnonzero(lossy).tolist():
+                word, place = divmod(lane, 8 * channel.erased.itemsize)
+                yield (channel.erased[:-1, word] >> place & 1).astype(bool)
+
+
+def _channel(graph: Graph, key: np.uint64, classic: bool) -> Channel:
+    return Channel(graph, key, graph.bits <= MOST_BITS_AT_ONCE and (classic or peeling.WHOLE_ROWS))
 
 
 def _peeled(
