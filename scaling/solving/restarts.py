@@ -24,12 +24,13 @@ class Restart:
     """One doping point under one window, with an entry for each ε.
 
     It fails with the chance Φ(−u). `late` is by how many positions less far its left wave comes
-    back than that of a termination in its place.
+    back than that of a termination in its place. `strength` is the share of the way from the
+    uncoupled threshold to ε that its own threshold lies at, up to 1.
     """
 
     u: Array
     late: Array
-    depth: Array
+    strength: Array
 
 
 def doping_threshold(coupling: Coupling, shares: Shares) -> float:
@@ -41,7 +42,7 @@ def restart(coupling: Coupling, shares: Shares, window: int | None, N: int, eps:
     """Interpolate at a row of ε."""
     late = np.zeros(eps.shape)
     if restarts.terminates(coupling, shares):
-        return Restart(np.full(eps.shape, np.inf), late, np.zeros(eps.shape))
+        return Restart(np.full(eps.shape, np.inf), late, np.ones(eps.shape))
     walls = _wall_table(coupling, shares)
     threshold = float(walls["threshold"])
     if window is not None:
@@ -49,23 +50,15 @@ def restart(coupling: Coupling, shares: Shares, window: int | None, N: int, eps:
         threshold = min(threshold, float(passing["threshold"]))
         if passing["gap"].size:
             late = np.interp(threshold - eps, passing["gap"], passing["late"])
-    gap = threshold - eps
+    gap, lowest = threshold - eps, chain_span(coupling).uncoupled
+    strength = np.clip((threshold - lowest) / np.maximum(eps - lowest, 1e-9), 0, 1)
     if not walls["gap"].size:
-        return Restart(np.where(gap > 0, np.inf, -np.inf), late, np.zeros(eps.shape))
+        return Restart(np.where(gap > 0, np.inf, -np.inf), late, strength)
     u = np.sqrt(N) * gap * np.interp(gap, walls["gap"], walls["slope"])
     shift = np.interp(gap, walls["gap"], walls["shift"]) * N ** (-1 / 6)
     # At the point's threshold and above it, the barrier falls by the mean of the noise's peak.
     depth = np.maximum(u * shift, 1e-9)
-    return Restart(
-        u - shift * np.log(nearby_stalls(depth)) / depth,
-        late,
-        np.clip(
-            (threshold - chain_span(coupling).uncoupled)
-            / np.maximum(eps - chain_span(coupling).uncoupled, 1e-9),
-            0,
-            1,
-        ),
-    )
+    return Restart(u - shift * np.log(nearby_stalls(depth)) / depth, late, strength)
 
 
 def _key(coupling: Coupling, shares: Shares) -> str:

@@ -1,12 +1,13 @@
 """The law for doped chains against Monte Carlo, on codes and patterns drawn at random.
 
-    python tests/validation/doping.py measure development   # adds what doping.csv lacks
-    python tests/validation/doping.py measure fresh
+    python tests/validation/doping.py measure validation    # adds what doping.csv lacks
+    python tests/validation/doping.py measure deep
     python tests/validation/doping.py report
     python tests/validation/doping.py figure                # docs/figures/doping.png
 
-The two draws share no pattern, and the law's form was settled on the first alone. Each case is
-measured at the ε where the law puts the BLER at each of `LEVELS`.
+The law's form and its constant were settled on the draws `development` and `fit`, which share no
+pattern with the others. Each case is measured at the ε where the law puts the BLER at each of
+`LEVELS`. The `deep` ones are of the waterfall alone, by subset simulation of two periods.
 """
 
 import csv
@@ -25,22 +26,28 @@ MEASURED = ("eps", "frames", "frame_errors", "fer", "ber", "bler", "bler_low", "
 CODES = ["3,6", "4,8", "5,10", "4,12", "3,9", "1 1|1 1|1 1", "1 1|1 1|1 1|1 1"]
 PATTERNS = {
     "development": ["0", "0,1", "0,1,2", "0,2,4", "0:0.5,1:0.5,2:0.5"],
-    "fresh": [
+    "fit": [
         *("0,1:0.5", "0,2", "0,1,3", "0:0.75,1:0.2,2:0.75,3:0.2,4:0.75", "0:0.8,1:0.8"),
         *("0:0.6,1,2:0.6", "0,3", "0:0.4,1:0.4,2:0.4,3:0.4", "0,1,2,3", "0:0.9,2:0.9,4:0.5"),
     ],
+    "validation": [
+        *("0:0.5,1", "0,2:0.5", "0,2,3", "0:0.7,1:0.7,2:0.7", "0,4", "0:0.9,1:0.9", "0,1,4"),
+        *("0:0.3,1:0.6,2:0.6,3:0.3", "0:0.5,2:0.5,4:0.5", "0:0.25,1,2,3:0.25"),
+    ],
 }
-CASES = {"development": 15, "fresh": 30}
-LEVELS = {"development": (5e-3,), "fresh": (1e-2, 3e-4)}
+PATTERNS["deep"] = PATTERNS["validation"]
+CASES = {"development": 15, "fit": 30, "validation": 30, "deep": 10}
+LEVELS = {"development": (5e-3,), "fit": (1e-2, 3e-4), "validation": (1e-2, 3e-4), "deep": (1e-7,)}
+SEEDS = {"fit": "fresh"}
 
 
 def drawn(draw):
-    rng = random.Random(draw)
+    rng = random.Random(SEEDS.get(draw, draw))
     for index in range(CASES[draw]):
         period, pattern = rng.choice([20, 25, 30, 40, 50]), PATTERNS[draw]
         shift = rng.choice([0, period // 2, period - 5])
         items = (item.partition(":") for item in pattern[index % len(pattern)].split(","))
-        yield {
+        case = {
             "draw": draw,
             "code": rng.choice(CODES),
             "L": period * rng.choice([2, 3, 4]),
@@ -50,6 +57,7 @@ def drawn(draw):
             "doping_period": period,
             "W": rng.choice(["", 10, 12, 16, 20]),
         }
+        yield case | ({"L": 2 * period, "N": 480} if draw == "deep" else {})
 
 
 def code_and_window(case):
@@ -60,6 +68,10 @@ def code_and_window(case):
     else:
         code = Ensemble(*map(int, case["code"].split(",")), **chain)
     return code, int(case["W"]) if case["W"] else None
+
+
+def counted(draw):
+    return "" if draw == "deep" else "total_"
 
 
 def rows():
@@ -75,12 +87,14 @@ def measure(draw):
             continue
         code, window = code_and_window(case)
         grid = np.arange(0.1, 0.5, 0.002)
-        law = predict(code, grid, window=window).total_bler
+        law = getattr(predict(code, grid, window=window), f"{counted(draw)}bler")
         eps = [round(grid[np.argmax(law > level)], 3) for level in LEVELS[draw]]
         limits = {"max_errors": 150, "max_frames": 2**17, "seed": 1, "workers": 1}
+        if draw == "deep":
+            limits = {"max_errors": 16, "method": "subset", "seed": 1, "workers": 1}
         with COUNTS.open("a", newline="") as file:
             for row in simulate(code, eps, window=window, **limits):
-                cells = [*case.values(), *(f"{row[name]:.6g}" for name in MEASURED)]
+                cells = [*case.values(), *(f"{row[name] or 0:.6g}" for name in MEASURED)]
                 csv.writer(file, lineterminator="\n").writerow(cells)
 
 
@@ -92,7 +106,7 @@ def report():
             law = predict(code, row["eps"], window=window)
             with np.errstate(all="ignore"):
                 ratios = [
-                    getattr(law, f"total_{kind}") / np.float64(row[kind])
+                    getattr(law, counted(draw) + kind) / np.float64(row[kind])
                     for kind in ("fer", "ber", "bler")
                 ]
             found.append((*ratios, not doubts(law.flags)))

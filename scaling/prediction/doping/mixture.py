@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 MOST_KINDS = 200
 WIDEST_POINT = 100
 
+# Fitted. A point that only just fails keeps a wall off by this many times w + 1 positions.
+_KEPT_OFF = 0.7
 # A row is flagged if its BLER moves by more than this factor when u is off by this much.
 _DOUBT_IN_U = 0.3
 _MOST_CHANGE = 1.5
@@ -70,8 +72,9 @@ class Mixture:
         self._late = np.array([one.late for one in found])
         self._known = np.array([sum(own) for own in shares])
         # No wave stalls among the checks that a point's bits meet, unless those bits are very few.
-        reach = np.array([len(own) + w for own in shares])
-        self._safe = reach * -np.expm1(-math.sqrt(N) * self._known)
+        felt = -np.expm1(-math.sqrt(N) * self._known)
+        self._safe = felt * [len(own) + w for own in shares]
+        self._kept_off = _KEPT_OFF * (w + 1) * felt[:, None] * [one.strength for one in found]
 
         count = min(points.before(code.L), 2 * len(shares) + 1)
         between = [points.first(j) - points.after(i) for i, j in pairwise(range(count))]
@@ -118,8 +121,9 @@ class Mixture:
         whole = np.broadcast_to(end.stop - piece.start + late, self._request.eps.shape)
         safe = float(piece.failed @ self._safe)
         sent = np.maximum(whole - piece.failed @ self._known, 0)
+        exposed = whole - safe - piece.failed @ self._kept_off
         # A chain shortened too far would decode above ε*, which failed points do not bring about.
-        length = np.maximum(whole - safe, np.minimum(sent, 2 * self._request.code.memory + 6))
+        length = np.maximum(exposed, np.minimum(sent, 2 * self._request.code.memory + 6))
         if end.stop <= L:
             logs = _in_positions(self._closed.log_rates(length), sent)
             return logs, self._closed.nearest(end.stop - piece.start - safe)
