@@ -87,5 +87,6 @@ markdown_extensions:
           format: !!python/object/apply:pymdownx.arithmatex.arithmatex_fenced_format
             kwds: {mode: generic, tag: div}
 
+extra_css: [site.css]
 extra_javascript:
   - https://cdn.jsdelivr.net/npm/mathjax@3/es5/tex-mml-chtml.js
