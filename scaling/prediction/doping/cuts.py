@@ -21,12 +21,15 @@ _CERTAIN = -1e12
 class Piece(NamedTuple):
     """From the position `start` up to `stop`, around `failed` points of each kind.
 
-    `log_chance` is that it begins here, given that it ends where it does.
+    `log_chance` is that it begins here, given that it ends where it does. It has no point before
+    `clear_until`, and none from `clear_from` on.
     """
 
     start: float
     failed: Array
     log_chance: Array
+    clear_until: float
+    clear_from: float
 
 
 class End(NamedTuple):
@@ -70,8 +73,10 @@ class Cuts:
         still = certain
         for low, high in _blocks(points.before(MAX_L) - count):
             middle, block = count + (low + high - 1) // 2, self._fails(count + low, count + high)
-            more = points.kinds_between(count, middle)
-            pieces = [piece._replace(failed=piece.failed + more) for piece in last]
+            more, after = points.kinds_between(count, middle), points.after(max(middle - 1, 0))
+            pieces = [
+                piece._replace(failed=piece.failed + more, clear_from=after) for piece in last
+            ]
             yield End(points.first(middle), points.kind(middle), 1, still + _not(block), pieces)
             still = still + block
             if still.max() < _NEGLIGIBLE and low:
@@ -81,6 +86,7 @@ class Cuts:
     def _pieces(self, index: int) -> Iterator[Piece]:
         """Those that end at the point of this number, shortest first."""
         points, second = self.points, self._fails(max(index - 1, 0), index)
+        last = points.after(index - 1) if index else 0
         for low, high in _blocks(index):
             between = self._fails(index - low, index)
             # A piece's loss grows as the cube of its length at most.
@@ -89,9 +95,10 @@ class Cuts:
                 return
             begins = index - (low + high + 1) // 2
             chance = between + _not(self._fails(index - high, index - low))
-            yield Piece(points.after(begins), self._counts(begins + 1, index), chance)
+            start, until = points.after(begins), points.first(begins + 1)
+            yield Piece(start, self._counts(begins + 1, index), chance, until, last)
         if (none_works := self._fails(0, index)).max() > _CERTAIN:
-            yield Piece(0, self._counts(0, index), none_works)
+            yield Piece(0, self._counts(0, index), none_works, points.first(0), last)
 
     def _counts(self, start: int, stop: int) -> Array:
         return self.points.kinds_between(start, stop).astype(float)

@@ -96,7 +96,7 @@ class Mixture:
     def sum(self, off: float) -> tuple[Array, dict[str, Any]]:
         """The logarithm of each of `RATES` with every point's u off by so much, and the flags."""
         code, u = self._request.code, self._u + off
-        total = np.full((len(RATES), u.shape[1]), -np.inf)
+        total = last = np.full((len(RATES), u.shape[1]), -np.inf)
         parts = []
         for end in Cuts(code, self._points, log_ndtr(-u), log_ndtr(u)).ends():
             ending = np.full(total.shape, -np.inf)
@@ -106,8 +106,12 @@ class Mixture:
                 ending = np.logaddexp(ending, logs)
                 parts.append((source, logs[_BLER] + math.log(end.repeats)))
             # Failures that end at different points are nearly independent, so their hazards add.
-            ending[::3] = _log_hazard(ending[::3])
-            total = np.logaddexp(total, ending + math.log(end.repeats))
+            # But the last piece has only one of its possible ends.
+            if end.stop < code.L:
+                total = np.logaddexp(total, _with_hazards(ending) + math.log(end.repeats))
+            else:
+                last = np.logaddexp(last, ending)
+        total = np.logaddexp(total, _with_hazards(last))
         raised = _telling_flags(parts, total[_BLER])
         total[::3] = np.where(total[::3] < -30, total[::3], np.log(-np.expm1(-np.exp(total[::3]))))
         total[2::3] = np.minimum(total[2::3] - math.log(code.sent_positions), total[::3])
@@ -122,6 +126,9 @@ class Mixture:
         safe = float(piece.failed @ self._safe)
         sent = np.maximum(whole - piece.failed @ self._known, 0)
         exposed = whole - safe - piece.failed @ self._kept_off
+        # Near an end or another point the margins overlap, and a point helps no more by failing.
+        clear = max(min(piece.clear_until, end.stop) - piece.start, end.stop - piece.clear_from)
+        exposed = np.maximum(exposed, np.minimum(clear, whole))
         # A chain shortened too far would decode above ε*, which failed points do not bring about.
         length = np.maximum(exposed, np.minimum(sent, 2 * self._request.code.memory + 6))
         if end.stop <= L:
@@ -142,6 +149,9 @@ class Mixture:
             # Two walls stand at random in the piece, so these shares of it reach the counted part.
             shares = [inside * (2 - inside), *[inside**2 * (3 - 2 * inside)] * 2]
             both += np.tile(np.log(shares), (len(RATES) // 3, 1))
+            # Frequent stalls are near the ends instead: the right wave stops before it comes back.
+            beyond = self._open.log_rates(length - counted * scales[0])[0]
+            both = np.maximum(both, alone + beyond)
         return np.minimum(alone, both), self._closed.nearest(end.stop - piece.start - safe)
 
 
@@ -156,9 +166,12 @@ def _weighed(log_chance: Array, logs: Array) -> Array:
     return np.where(log_chance < -1e11, -np.inf, log_chance + logs)
 
 
-def _log_hazard(log_chance: Array) -> Array:
-    hazard = -np.log1p(-np.exp(np.minimum(log_chance, -1e-300)) * (1 - 1e-16))
-    return np.where(log_chance < -30, log_chance, np.log(hazard))
+def _with_hazards(logs: Array) -> Array:
+    """The same rates, with −ln(1 − FER) in the place of each FER."""
+    found, log_fer = logs.copy(), logs[::3]
+    hazard = -np.log1p(-np.exp(np.minimum(log_fer, -1e-300)) * (1 - 1e-16))
+    found[::3] = np.where(log_fer < -30, log_fer, np.log(hazard))
+    return found
 
 
 def _telling_flags(parts: list[tuple["Curve", Array]], total: Array) -> dict[str, Any]:

@@ -124,6 +124,21 @@ def test_a_doped_chains_rates_agree_with_simulation(termination, window):
         assert 1 / 1.5 < getattr(rates, f"total_{kind}") / getattr(counts, kind) < 1.5
 
 
+@pytest.mark.parametrize(
+    ("code", "window"),
+    [
+        (Ensemble(4, 8, 50, 600, "unterminated", "0", 40), None),
+        (Ensemble(4, 8, 20, 240, "unterminated", "0,1", 40), None),
+        (Ensemble(4, 8, 16, 60_000, "terminated", "0,1", 40), 10),
+    ],
+    ids=["a weak point", "a stream above the threshold", "a point at the chain's start"],
+)
+def test_the_rate_keeps_rising_to_1_as_the_points_stop_working(code, window):
+    fer = predict(code, "0.44:0.002:0.54", window=window).log10_fer
+    assert np.diff(fer).min() > -1e-6
+    assert fer[-1] == pytest.approx(0, abs=1e-3)
+
+
 def test_digits_are_refused_with_doping():
     with pytest.raises(ValueError, match="digits must not be given with doping"):
         predict(Ensemble(4, 8, 50, 1000, doping=[20]), 0.45, digits=20)
