@@ -47,6 +47,12 @@ def test_between_its_two_thresholds_a_chain_decodes_from_one_end_only():
     assert window.fer == 1 and "above-threshold" in window.flags
 
 
+def test_a_short_chain_with_unequal_waves_fails_above_its_threshold():
+    code, eps = Protograph("2 2|1 1", 8, 1200), [0.49, 0.496, 0.51]
+    counted = simulate(code, eps, max_errors=500, seed=1).fer
+    assert predict(code, eps).total_fer == pytest.approx(counted, rel=0.25)
+
+
 def test_digits_and_floats_agree_far_below_the_smallest_float():
     code = Protograph(LOPSIDED, 30, 10**6)
     exact, plain = predict(code, "0.45", digits=20), predict(code, 0.45)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from derivations import refined
 from numeric.codes.coupling import Coupling
@@ -55,6 +56,7 @@ class Stretches:
     stiffness: Array
     bits: Array
     blocks: Array
+    u: Array
     wave: OpenWave
 
     @classmethod
@@ -88,7 +90,7 @@ class Stretches:
         counted = np.clip((size - (floor_bits + 0.5) / N) / cell + 0.5, 0, 1) * cell
         counted[-1] /= 2
         log_rate = np.maximum(per_size + np.log(counted), NEVER)
-        return cls(size, log_rate, span, stiffness, size * sent, np.maximum(blocks, 1), wave)
+        return cls(size, log_rate, span, stiffness, size * sent, np.maximum(blocks, 1), u, wave)
 
     def large_share(self) -> Array:
         return np.clip((self.bits - LARGE) / np.gradient(self.bits, axis=1) + 0.5, 0, 1)
@@ -137,6 +139,13 @@ def terminated(
     # Decoding stops at the widest stretch that it meets.
     before = np.cumsum(share[:, ::-1], axis=1)[:, ::-1] - share / 2
     first = counts + np.log(large) - all_stalls[:, None] * np.sqrt(np.maximum(before, 0))
+    if short:
+        # Where it takes luck to get as far as some stretch, the sum may miss the wider one that
+        # decoding stops at instead. The chance of that luck bounds the FER.
+        u = np.where(large > 0, short.u, np.inf) * math.sqrt(2)
+        missed = np.log(np.maximum(-log_ndtr(u.min(axis=1)) - np.exp(log_hazard), 0))
+        log_hazard, at = np.logaddexp(log_hazard, missed), (np.arange(len(u)), u.argmin(axis=1))
+        first[at] = np.logaddexp(first[at], missed)
     failed_parts = np.log(parts) + stops.log_chance(log_hazard - np.log(parts))
     larger = Rates(stops.log_chance(log_hazard), *_losses(failed_parts, first, bits, blocks))
 
