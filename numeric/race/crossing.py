@@ -11,7 +11,7 @@ import numpy as np
 from numeric.evolution.chain import Array
 from numeric.jit import kernel
 from numeric.race.grid import TINY, Grid, cubic, grid, index, lean_kernel
-from numeric.race.noise import Noise
+from numeric.race.noise import NODES, Noise
 
 POINTS = 64
 LONGEST_MARCH = 400
@@ -40,7 +40,7 @@ class Crossing:
     @classmethod
     def of(cls, noise: Noise, jitter: float, length: float, fineness: int = 1) -> "Crossing":
         """March over `length` positions, from a start whose time has the variance `jitter`."""
-        luck = noise.below(noise.edge, fineness)
+        luck = noise.below(noise.edge, NODES * fineness)
         times = 1 / (1 - luck.z / noise.u)
         earlier = (luck.usual[:, None] * luck.onward).T
         earlier /= earlier.sum(axis=1, keepdims=True)

@@ -16,6 +16,9 @@ from numeric.evolution.motion import LEAST, collapse, span
 from numeric.race.crossing import Crossing, Meeting
 from numeric.race.runner import EARLY_NOISE, MERGER, SHELTER, Runner
 
+WEAK_NOISE = 1.2
+"""Fitted: the factor on the variance of the meeting, where bits have degree 3 or less."""
+
 _SPANS_RUN = 5
 _LEAST_LENGTH = 0.5
 _RUSH = 4.0
@@ -44,8 +47,13 @@ class Ending:
     those of so many positions in the open."""
 
     @classmethod
-    def of(cls, waves: Sequence[Runner], L: int, terminated: bool) -> "Ending | None":
-        """None if density evolution does not decode. `waves` are those that travel."""
+    def of(
+        cls, waves: Sequence[Runner], L: int, terminated: bool, sloped: bool = True
+    ) -> "Ending | None":
+        """None if density evolution does not decode. `waves` are those that travel.
+
+        `slowing` takes two thirds of the time, and is not to be read unless `sloped`.
+        """
         lead = max(waves, key=lambda wave: wave.barrier.threshold)
         coupling, eps, N = lead.motion.coupling, lead.motion.eps, lead.N
         short = min(L, _SPANS_RUN * span(coupling))
@@ -57,7 +65,8 @@ class Ending:
         )
         limit = int(3 * short * paces.min()) + 2000
         erased, *near = (
-            collapse(coupling, eps + k * lead.step, short, terminated, limit) for k in (0, -1, 1)
+            collapse(coupling, eps + k * sloped * lead.step, short, terminated, limit)
+            for k in (0, -1, 1)
         )
         middle, early, late = (float(_time_of(rows, 1e-4)) for rows in (erased, *near))
         if not np.isfinite([middle, early, late]).all():
@@ -147,6 +156,7 @@ def _gain(waves: Sequence[Runner], ending: Ending, L: int) -> float:
     """The factor on each wave's variance that gives the meeting the spread that the chain has."""
     felt = max(L - 1.2 * float(np.mean([wave.origin for wave in waves])), 1)
     wanted = waves[0].luck * (ending.slowing * ending.speed) ** 2 / felt
+    wanted *= WEAK_NOISE if waves[0].weak else 1
     variance = np.array([wave.variance for wave in waves])
     crossed = ending.length / ending.speed / np.array([wave.pace for wave in waves])
     gain = 1.0

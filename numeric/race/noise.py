@@ -12,10 +12,11 @@ from scipy.special import log_ndtr, ndtr
 
 from numeric.evolution.chain import Array
 
-NODES = 44
+NODES = 32
 _LUCKIEST = -4.2
 _UNLUCKIEST = 9.0
 _LEAST_GAP = 0.25
+_CROWDING, _CLIFF_WIDTH = 2.5, 0.25
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,10 @@ class Noise:
         """The least share of its speed at which a wave still moves."""
         return 1 - self.edge / self.u
 
-    def below(self, edge: float, fineness: int = 1) -> Luck:
-        """The chain, for a wave that stalls past this edge."""
+    def below(self, edge: float, count: int = NODES, cliff: float = math.inf) -> Luck:
+        """The chain, for a wave that stalls past this edge. Its nodes crowd about the `cliff`."""
         top = min(max(edge, _LUCKIEST + 1), _UNLUCKIEST)
-        nodes, weights = _legendre(NODES * fineness)
-        z = _LUCKIEST + (top - _LUCKIEST) * nodes
+        z, weights = _nodes(top, min(cliff, top), count)
         spread = math.sqrt(1 - self.correlation**2)
         density = np.exp(-(((z - self.correlation * z[:, None]) / spread) ** 2) / 2) * weights
         margin = (max(edge, top) - self.correlation * z) / spread
@@ -87,9 +87,26 @@ class Noise:
         return Luck(z, onward, stall, usual, -math.log1p(-min(usual @ stall, 1 - 1e-16)))
 
 
+def _nodes(top: float, cliff: float, count: int) -> tuple[Array, Array]:
+    """Nodes and weights up to `top`: Gauss's, in a variable that is stretched about the cliff."""
+
+    def stretched(z: Array) -> Array:
+        return np.asarray(z + _CROWDING * np.arcsinh((z - cliff) / _CLIFF_WIDTH))
+
+    def density(z: Array) -> Array:
+        return np.asarray(1 + _CROWDING / np.hypot(z - cliff, _CLIFF_WIDTH))
+
+    places, weights = _half_legendre(count)
+    table = np.linspace(_LUCKIEST, top, 400)
+    known = stretched(table)
+    wanted = known[0] + (known[-1] - known[0]) * places
+    z = np.interp(wanted, known, table)
+    z -= (stretched(z) - wanted) / density(z)
+    return z, weights / density(z)
+
+
 @cache
-def _legendre(count: int) -> tuple[Array, Array]:
-    """On [0, 1], crowded toward 1, where a wave all but stalls."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    depth = (1 - nodes) / 2
-    return 1 - depth * (0.3 + 0.7 * depth), weights * (0.15 + 0.7 * depth)
+def _half_legendre(count: int) -> tuple[Array, Array]:
+    """The upper half of a rule, which wastes no nodes on the lucky end, where little happens."""
+    nodes, weights = np.polynomial.legendre.leggauss(2 * count)
+    return nodes[count:], weights[count:]

@@ -9,15 +9,21 @@ import math
 from collections.abc import Callable
 from functools import lru_cache
 
+import numpy as np
+
 from numeric.codes.coupling import Coupling
 from numeric.evolution.chain import Array, Chain
 from numeric.evolution.flooding import Flooding
-from numeric.evolution.motion import Motion, Rear, motion, span
-from numeric.race.track import STOPPED, Onset, open_track, travel
+from numeric.evolution.motion import LEAST, Motion, Rear, motion, span
+from numeric.race.track import Onset, open_track
+from numeric.race.travel import STOPPED, travel
 
-_LEADS = (1.15, 12.0)
+_LOG_LEADS = (math.log(1.15), math.log(12.0))
 _LOG_GAINS = (-2.0, 4.0)
-_HALVINGS = 10
+_HALVINGS = 14
+"""At large N a rate may change by 1% with 0.01% of a lead."""
+
+_SMOOTH_HALVINGS = 7
 _RUINED = 0.3
 
 
@@ -30,24 +36,25 @@ def onset(wave: Motion, rear: Rear, N: int, square: bool) -> Onset:
     def modelled(lead: float, start: Onset) -> float:
         """The bits that the wave loses; infinitely many if it is stopped."""
         x = lead - wave.start / wave.pace
-        d, bits = travel(track._replace(lead=lead, onset=start), 0, x, x, x + reach, 2)
-        return math.inf if d == STOPPED else bits
+        own, d = track._replace(lead=lead, onset=start), np.full(1, x)
+        bits = travel(own, np.zeros(1, np.int64), d.copy(), d, x + reach, 2)
+        return math.inf if d[0] == STOPPED else float(bits[0])
 
-    def least_lead(most: float) -> float:
-        log = _boundary(
-            lambda x: _lost(coupling, eps, square, math.exp(x)).max() < most, *map(math.log, _LEADS)
-        )
-        return math.exp(log)
+    def lost(log_lead: float) -> Array:
+        return _lost(coupling, eps, square, math.exp(log_lead))
 
-    lead = least_lead(_RUINED * wave.bulk)
+    lead = math.exp(_boundary(lambda x: lost(x).max() < _RUINED * wave.bulk, *_LOG_LEADS))
     gain = _boundary(
         lambda x: modelled(lead, Onset(math.expm1(x), slides, 0.0)) == math.inf, *_LOG_GAINS
     )
     surplus = math.expm1(gain)
     if square:
         return Onset(surplus, slides, 0.5)
-    lead = least_lead(0.5 / N)
-    bits = N * _lost(coupling, eps, square, lead).sum()
+    # A wave that gets away loses smoothly less with its lead, so a bracket can be interpolated.
+    ends = _bracket(lambda x: lost(x).max() < 0.5 / N, *_LOG_LEADS, _SMOOTH_HALVINGS)
+    depths = [-math.log(max(2 * N * lost(x).max(), LEAST)) for x in ends]
+    totals = [math.log(max(N * lost(x).sum(), LEAST)) for x in ends]
+    lead, bits = (math.exp(np.interp(0, depths, values)) for values in (ends, totals))
     losing = _boundary(lambda x: modelled(lead, Onset(surplus, slides, x)) < bits, 0.0, slides)
     return Onset(surplus, slides, losing)
 
@@ -70,7 +77,13 @@ def _chain(coupling: Coupling) -> Chain:
 
 def _boundary(holds: Callable[[float], bool], low: float, high: float) -> float:
     """The least value at which something holds, which then holds at all greater ones."""
-    for _ in range(_HALVINGS):
+    return sum(_bracket(holds, low, high, _HALVINGS)) / 2
+
+
+def _bracket(
+    holds: Callable[[float], bool], low: float, high: float, halvings: int
+) -> tuple[float, float]:
+    for _ in range(halvings):
         middle = (low + high) / 2
         low, high = (low, middle) if holds(middle) else (middle, high)
-    return high
+    return low, high

@@ -100,6 +100,11 @@ class Runner:
         return self.motion.start + self.origin * self.motion.pace
 
     @property
+    def weak(self) -> bool:
+        """Whether some bits have three edges or fewer."""
+        return min(len(bit.edges) for bit in self.motion.coupling.bits) <= 3
+
+    @property
     def luck(self) -> float:
         return position_luck(self.motion.coupling, self.motion.eps, self.N)
 

@@ -16,20 +16,23 @@ from numeric.jit import kernel
 from numeric.race.grid import Grid, cubic, grid, index, lean_kernel
 from numeric.race.noise import Luck
 from numeric.race.runner import Runner
-from numeric.race.track import STOPPED, Track, looked_up, travel
+from numeric.race.track import Track, least_speed
+from numeric.race.travel import STOPPED, looked_up, travel
 
 START_NOISE = 1.1
 """Fitted: the positions' worth of noise that a wave in a window has met when it sets out."""
 
-DISTANCES = 68
-DELAYS = 32
+DISTANCES = 96
+DELAYS = 40
 
-_DELAY_RANGE = (-6.0, 30.0, 0.0, 3.0)
-_EVEN_DISTANCES = 4.0
+_DELAY_RANGE = (-6.0, 30.0, 3.0, 4.0)
+_EVEN_DISTANCES = 2.0
+_DENSEST = 0.5
 _FARTHEST_BACK = 4.0
+_STARTS = np.linspace(-6, 12, 181)
 _ROOT = 2**5
 _NOTHING = 1e-200
-_UNREACHED = 5
+_STENCIL = 2
 _REAR_FELT = 10
 _NEVER = 1e30
 
@@ -70,14 +73,25 @@ def losses(
     cells = stakes.unfreed.size
     low = track.block.min() - 3.5 * track.width - 0.3
     high = max(min(track.farthest.max(), stakes.start + cells) + 1, low + 2, stakes.start + 1)
-    distances = grid(low, high, low, _EVEN_DISTANCES, DISTANCES * fineness)
+    distances = grid(low, high, track.block.min() + _DENSEST, _EVEN_DISTANCES, DISTANCES * fineness)
     delays = grid(*_DELAY_RANGE, DELAYS * fineness)
     own_time = (first - wave.outset) / wave.pace
     most = min(math.ceil(high - stakes.start), cells)
     opening = Opening(*_first_window(wave, track, own_time, most, delays.points), square)
+    distances = _reachable(distances, track, opening)
     values = _recur(track, luck.onward, luck.stall, stakes, opening, distances, delays)
-    weights = np.exp(-(delays.points**2) / 2) * np.hypot(delays.points, delays.even)
-    return np.asarray(luck.usual @ values**_ROOT @ weights / weights.sum())
+    weights = np.exp(-(_STARTS**2) / 2)
+    return np.asarray(_at_delays(values, delays, _STARTS) @ weights @ luck.usual / weights.sum())
+
+
+def _reachable(distances: Grid, track: Track, opening: Opening) -> Grid:
+    """Without the distances that are too short for a wave which outruns the rear with any luck."""
+    nearest = min(track.farthest.min(), opening.reached[opening.onward == _NEVER].min())
+    if track.lead * least_speed(track, nearest) < 1:
+        return distances
+    skipped = max(int(index(distances, nearest)) - 2 * _STENCIL, 0)
+    first = distances.first + skipped * distances.step
+    return distances._replace(first=first, points=distances.points[skipped:])
 
 
 def _first_window(
@@ -119,89 +133,122 @@ def _recur(
     )
     later, later_waiting = np.zeros(sliding.shape), np.zeros(waiting.shape)
     moves = np.empty((nodes, distances.points.size, 3))
-    move = np.empty(3)
+    first_moves = np.empty((nodes, delays.points.size, 3))
+    # No wave slides up to the first position in which one can be when the window moves.
+    earliest, reached = 0, distances.points.size
+    while opening.onward[earliest].max() < _NEVER:
+        earliest += 1
     for cell in range(cells - 1, -1, -1):
-        _sliding(track, stakes, cell, distances, later, moves, sliding)
+        x = stakes.start + cell
+        while reached > 2 * _STENCIL and distances.points[reached - 1 - _STENCIL] > x:
+            reached -= 1
+        if cell > earliest:
+            _renew(track, distances, x, reached, cell == cells - 1, moves)
+            _sliding(stakes, cell, reached, later, moves, sliding)
         if cell < len(opening.onward):
-            _waiting(
-                track, stakes, opening, cell, distances, delays, later, later_waiting, move, waiting
-            )
+            _set_out(track, opening, cell, x + 1, distances, first_moves)
+            _waiting(stakes, opening, cell, delays, later, later_waiting, first_moves, waiting)
             _mix(onward, stall, stakes.lost, cell, waiting, later_waiting)
-        _mix(onward, stall, stakes.lost, cell, sliding, later)
+        if cell > earliest:
+            _mix(onward, stall, stakes.lost, cell, sliding, later)
     return later_waiting
+
+
+@kernel(fastmath=True)
+def _at_delays(roots: Array, delays: Grid, wanted: Array) -> Array:
+    """The values at other delays: they rise too steeply for a sum over the grid's own."""
+    values = np.empty((3, roots.shape[1], wanted.size))
+    for n in range(wanted.size):
+        place = index(delays, wanted[n])
+        for kind in range(3):
+            for node in range(roots.shape[1]):
+                values[kind, node, n] = _between(roots[kind, node], place)
+    return values
+
+
+@kernel(fastmath=True)
+def _renew(track: Track, distances: Grid, x: float, reached: int, last: bool, moves: Array) -> None:
+    """The moves from x. They are those of the next position, unless the rear has only begun."""
+    near, points = track.block[0] + _REAR_FELT * track.width + 1, distances.points
+    chosen, count = np.empty(reached, np.int64), 0
+    for n in range(reached):
+        chosen[count] = n
+        count += last or x - points[n] < (
+            track.onset.slides if points[n] < near else track.onset.losing
+        )
+    size = count * len(moves)
+    nodes, at, d = np.empty(size, np.int64), np.empty(size), np.empty(size)
+    for k in range(size):
+        nodes[k], at[k], d[k] = k // count, x, points[chosen[k % count]]
+    bits = travel(track, nodes, at, d, x + 1, 1 + 3 * last)
+    for k in range(size):
+        _record(distances, d[k], bits[k], moves, nodes[k], chosen[k % count])
+
+
+@kernel(fastmath=True)
+def _set_out(
+    track: Track, opening: Opening, cell: int, to: float, distances: Grid, moves: Array
+) -> None:
+    """The moves of the waves that are in this position when the window first slides."""
+    onward, reached = opening.onward[cell], opening.reached[cell]
+    nodes, which = np.empty(onward.size, np.int64), np.empty(onward.shape, np.int64)
+    x, d, count = np.empty(onward.size), np.empty(onward.size), 0
+    for node in range(len(onward)):
+        last = -1e9
+        for n in range(onward.shape[1]):
+            if onward[node, n] == _NEVER and reached[node, n] != last:
+                last = reached[node, n]
+                nodes[count], x[count], d[count] = node, last, last
+                count += 1
+            which[node, n] = count - 1 if onward[node, n] == _NEVER else -1
+    bits = travel(track, nodes[:count], x[:count], d[:count], to, 1)
+    for node in range(len(onward)):
+        for n in range(onward.shape[1]):
+            k = which[node, n]
+            if k >= 0:
+                behind = looked_up(track, track.log_loss, reached[node, n])
+                lost = bits[k] + math.exp(behind) if opening.square else bits[k]
+                _record(distances, d[k], lost, moves, node, n)
+
+
+@kernel(inline="always", fastmath=True)
+def _record(distances: Grid, d: float, bits: float, moves: Array, node: int, n: int) -> None:
+    """Where among the distances the wave ends, or −1; the bits lost; and the chance of any."""
+    moves[node, n, 0] = -1.0 if d == STOPPED else index(distances, d)
+    moves[node, n, 1], moves[node, n, 2] = bits, -math.expm1(-bits) if bits > 1e-6 else bits
 
 
 @lean_kernel
 def _sliding(
-    track: Track,
-    stakes: Stakes,
-    cell: int,
-    distances: Grid,
-    later: Array,
-    moves: Array,
-    values: Array,
+    stakes: Stakes, cell: int, reached: int, later: Array, moves: Array, values: Array
 ) -> None:
     """The values of a wave that enters this position while the window slides."""
-    x, near = stakes.start + cell, track.block[0] + _REAR_FELT * track.width + 1
-    for node in range(track.free.size):
-        for n in range(distances.points.size):
-            # The move is the same at every position, but where the rear has only begun to act.
-            d = distances.points[n]
-            if d > x + _UNREACHED and cell < stakes.unfreed.size - 1:
-                break
-            early = track.onset.slides if d < near else track.onset.losing
-            lasting = cell == stakes.unfreed.size - 1
-            if lasting or -2 < x - d < early:
-                _move(track, distances, node, x, d, x + 1, 0.0, 1 + 2 * lasting, moves[node, n])
+    for node in range(len(moves)):
+        for n in range(reached):
             _value(stakes, cell, later, node, moves[node, n], values, n)
 
 
 @lean_kernel
 def _waiting(
-    track: Track,
     stakes: Stakes,
     opening: Opening,
     cell: int,
-    distances: Grid,
     delays: Grid,
     later: Array,
     later_waiting: Array,
-    move: Array,
+    moves: Array,
     values: Array,
 ) -> None:
     """The values of a wave that enters this position before the window has moved."""
-    for node in range(track.free.size):
-        last = -1e9
+    for node in range(len(moves)):
         for n in range(delays.points.size):
-            onward, x = opening.onward[cell, node, n], opening.reached[cell, node, n]
-            if onward < _NEVER:
-                place = index(delays, onward)
-                for kind in range(3):
-                    values[kind, node, n] = _between(later_waiting[kind, node], place)
+            onward = opening.onward[cell, node, n]
+            if onward == _NEVER:
+                _value(stakes, cell, later, node, moves[node, n], values, n)
                 continue
-            if x != last:
-                left = math.exp(looked_up(track, track.log_loss, x)) if opening.square else 0.0
-                _move(track, distances, node, x, x, stakes.start + cell + 1, left, 1, move)
-                last = x
-            _value(stakes, cell, later, node, move, values, n)
-
-
-@lean_kernel
-def _move(
-    track: Track,
-    distances: Grid,
-    node: int,
-    x: float,
-    d: float,
-    to: float,
-    bits: float,
-    care: int,
-    move: Array,
-) -> None:
-    """Where among the distances the wave ends, or −1; the bits lost; and the chance of any."""
-    d, more = travel(track, node, x, d, to, care)
-    move[0] = -1.0 if d == STOPPED else index(distances, d)
-    move[1], move[2] = bits + more, -math.expm1(-bits - more)
+            place = index(delays, onward)
+            for kind in range(3):
+                values[kind, node, n] = _between(later_waiting[kind, node], place)
 
 
 @kernel(inline="always", fastmath=True)

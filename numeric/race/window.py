@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from numeric.evolution.chain import Array
 from numeric.race.crossing import Crossing
 from numeric.race.full import Ending
 from numeric.race.onset import onset
+from numeric.race.pairs import lost_pairs
 from numeric.race.runner import MERGER, Runner
 from numeric.race.sliding import Stakes, losses
-from numeric.race.track import Front, Onset, lay_track, sawtooth
+from numeric.race.track import Front, Leavings, Onset, lay_track, leavings, sawtooth
 
 MOST_SLIDES = 600
 """Past so many slides the rate of losses is carried on."""
@@ -33,6 +34,7 @@ class WindowRace:
     square: bool
     front: Front
     rear: motion.Rear
+    leavings: Leavings
     onset: Onset
     merging: float
     fineness: int = 1
@@ -42,11 +44,14 @@ class WindowRace:
         cls, left: Runner, right: Runner | None, terminated: bool, square: bool, fineness: int = 1
     ) -> "WindowRace":
         wave = left.motion
-        ending = right and Ending.of((left, right), 3 * motion.span(wave.coupling), True)
+        ending = right and Ending.of((left, right), 3 * motion.span(wave.coupling), True, False)
         rear = motion.rear(wave.coupling, wave.eps, square)
         start = onset(wave, rear, left.N, square)
         merging = ending.merging if ending else 0.0
-        return cls(left, right, terminated, square, _front(left), rear, start, merging, fineness)
+        lost = leavings(rear, left.N, partial(lost_pairs, wave, left.N, square))
+        return cls(
+            left, right, terminated, square, _front(left), rear, lost, start, merging, fineness
+        )
 
     def losses(self, L: int, decoder: Decoder) -> Array:
         """The chance that a frame fails, and the bits per N and the blocks that it loses."""
@@ -64,8 +69,9 @@ class WindowRace:
             n or _NO_LIMIT * left.pace for n in (decoder.iterations, decoder.first_iterations)
         )
         in_view = W + 2 * motion.span(wave.coupling) * (self.terminated and L + w <= W)
+        lead = each / left.pace
         track, luck = lay_track(
-            left, self.front, self.rear, in_view, each / left.pace, self.onset, self.fineness
+            left, self.front, self.rear, self.leavings, in_view, lead, self.onset, self.fineness
         )
         stakes = self._stakes(L, W, each, first)
         return losses(left, track, luck, stakes, first, self.square, self.fineness)

@@ -6,13 +6,13 @@ import pytest
 from derivations import race, scaled
 from derivations.floats import FLOATS
 from numeric.race.crossing import Crossing, Meeting
-from numeric.race.noise import Noise
+from numeric.race.noise import NODES, Noise
 
 
 @pytest.mark.parametrize("rate", [0.3, 1e-3, 1e-12])
 def test_the_noise_stalls_a_wave_at_the_rate_asked_for(rate):
     noise = Noise.matched(8.0, 0.6, math.log(rate))
-    assert noise.below(noise.edge, 3).rate == pytest.approx(rate, rel=1e-3)
+    assert noise.below(noise.edge, 3 * NODES).rate == pytest.approx(rate, rel=1e-3)
 
 
 @pytest.mark.parametrize("rate", [1e-2, 1e-13])
