@@ -13,7 +13,7 @@ MEANINGS = {
     "short-chain": "the chain, or the window's slide, is too short for this model to hold",
     "small-window": "the window is too small for this model, which is mostly too low there",
     "doping": "the rates hang on how often a doping point works, which the law cannot tell here",
-    "few-iterations": "the limit on iterations bites where no steady wave forms; the law is rough",
+    "few-iterations": "the limit on iterations bites where the law is rough; it may be too low",
     "beats-full-bp": "the window law falls below the full-BP law here, which no decoder can",
     "inconsistent": "alpha, beta and speed do not fit this L and eps, so BER and BLER are off",
     "deep": "at so low a rate this model can be 40 times too low or too high",

@@ -17,6 +17,7 @@ from scaling.prediction.models.contract import Request
 from scaling.prediction.outcome import KINDS
 
 _TELLING = 0.1
+_HIDDEN = 1e-9
 
 Columns = Mapping[str, NDArray[Any]]
 
@@ -56,7 +57,9 @@ def with_limits(
         raised["floor"] &= ~(np.fmax(found["fer"], added[0]) > found["floor_fer"])
     # An unlimited square window with no wave is in doubt only where its tail is cut short.
     name = "few-iterations" if request.decoder.limited else "small-window"
-    matters = added[0] > _TELLING * np.nan_to_num(found["total_fer"])
+    # A rough rate may be far too low, so a floor above it does not excuse it.
+    hidden = np.fmax(found["fer"], _HIDDEN * found["total_fer"])
+    matters = added[0] > _TELLING * np.nan_to_num(hidden)
     raised[name] = raised.get(name, False) | (doubtful & matters)
     found["flags"] = flag_words(raised, request.eps.size)
     return found, logs

@@ -63,7 +63,7 @@ def _at(
         if full := _full_race(waves, L, terminated, fineness):
             assert decoder.iterations is not None
             added = full.added(decoder.iterations) / per_frame
-            return added, doubtful_race(waves, decoder)
+            return added, doubtful_race(waves, decoder, added[0])
     elif left:
         own, before = (
             _window_losses(_window_race(left, right, terminated, one.square, fineness), L, one)
@@ -72,7 +72,7 @@ def _at(
         )
         added = np.maximum(own - before, 0) / [max(1 - before[0], 1e-12), 1, 1]
         added *= _trust(added[0], before[0], known[0])
-        return np.minimum(added, 1), doubtful_race(waves, decoder)
+        return np.minimum(added, 1), doubtful_race(waves, decoder, added[0])
     return _without_a_race(code, decoder, eps, known, per_frame)
 
 

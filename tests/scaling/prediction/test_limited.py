@@ -82,6 +82,18 @@ def test_a_limit_that_bites_with_no_wave_is_flagged():
     assert "few-iterations" in doubts(found.flags)
 
 
+def test_a_rough_rate_is_flagged_under_a_higher_floor():
+    # Subset simulation gives 3e-5 here.
+    found = predict(Ensemble(3, 12, 14, 1920), 0.1952, window=7, iterations=8, first_iterations=68)
+    assert found.fer < 1e-3 * found.floor_fer
+    assert "few-iterations" in doubts(found.flags)
+
+
+def test_the_far_tail_is_flagged_for_bits_of_degree_3():
+    flags = predict(Ensemble(3, 6, 14, 2880), 0.445, iterations=[24, 30, 10**4]).flags
+    assert ["few-iterations" in words for words in flags] == [False, True, False]
+
+
 def test_the_law_joins_a_chain_that_is_too_long_to_march():
     lengths = (600, 640, 10**9)
     near, far, endless = (

@@ -1,5 +1,5 @@
-"""On cases drawn at random: the law against itself on grids twice as fine, at rates from 0.1
-to 1e-12, and the most that it rises with the limit. python convergence.py CASES"""
+"""On cases drawn at random: the law against itself on grids three times as fine, at rates from 0.1
+to 1e-12, and the most that it rises with the limit. python convergence.py FROM TO"""
 
 import sys
 from dataclasses import replace
@@ -27,7 +27,7 @@ def changes(number):
         return None
     request = checked_request(code, Decoder.checked(code, **options), "refined")
     request, known = replace(request, eps=np.array([found.eps])), np.zeros((3, 1))
-    coarse, fine = (added_losses(request, known, fineness)[0][:, 0] for fineness in (1, 2))
+    coarse, fine = (added_losses(request, known, fineness)[0][:, 0] for fineness in (1, 3))
     grid = (coarse - fine) / [found.fer, found.ber, found.bler]
 
     least = row["iterations"] or 10
@@ -40,6 +40,6 @@ def changes(number):
 
 
 if __name__ == "__main__":
-    rows = [row for row in map(changes, range(int(sys.argv[1]))) if row is not None]
+    rows = [row for row in map(changes, range(*map(int, sys.argv[1:]))) if row is not None]
     worst = np.max(rows, axis=0)
     print(f"{len(rows)} cases. FER, BER, BLER: grid error {worst[:3]}, largest rise {worst[3:]}")

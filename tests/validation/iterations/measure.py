@@ -12,10 +12,12 @@ a FER drawn from a list. If the law refused, the case is kept with no ε, and co
 
 import random
 import sys
+from contextlib import suppress
 
 from points import SETTINGS, append, code_of, decoder_of
 
 from scaling import predict, simulate
+from scaling.output.flags import doubts
 
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 CODES = {
@@ -27,7 +29,12 @@ CODES = {
 }
 RATES = {"fit": [0.04], "check": [0.3] * 2 + [0.03] * 9 + [0.005]}
 CURVES = [("5,15", 30, 720, 0.285), ("2 2|1 1|1 1", 30, 960, 0.45), ("3,9", 30, 1920, 0.298)]
-DEEP = [(("5,15", "", 20, 480, "", 40, "", ""), 1e-7)]
+DEEP = [
+    ["4,8", "4,12", "4,6"],
+    ["3,6", "3,9", "3,12"],
+    ["5,10", "5,15", "6,12"],
+    ["1 1|1 1|1 1|1 1", "2 2|1 1|1 1", "1 1|1 1|1 1"],
+]
 BATCH, ERRORS = 8192, 250
 
 
@@ -84,18 +91,35 @@ def curves():
             append("curves", row | counts)
 
 
-def deep():
-    """The rates leave out the floor."""
-    for settings, rate in DEEP:
-        row = dict(zip(SETTINGS, settings, strict=True))
+def drawn_deep(number):
+    """The first draw at which the law has no flag, and the limit raises the FER tenfold."""
+    pick, shape = random.Random(f"deep {number}").choice, ("", "extended", "square")[number % 3]
+    rate = 10.0 ** -pick(range(5, 11))
+    while True:
+        row = dict.fromkeys(SETTINGS, "") | {"code": pick(DEEP[number % 4]), "window_shape": shape}
+        row |= {"L": pick([14, 16, 20]), "N": pick([360, 480, 720, 960])}
+        # With dv = 3, a smaller code has no wave at such rates.
+        row["N"] *= 4 if row["code"].startswith("3") else 1
+        row["iterations"] = round(row["L"] * pick([1.5, 2, 3, 4]))
+        if shape:
+            row["window"] = code_of(row).memory + pick([5, 7, 9])
+            row["iterations"] = each = pick([6, 8, 12, 20])
+            row["first_iterations"] = pick([3 * each, each + 60])
         code, decoder = code_of(row), decoder_of(row)
-        eps = round(predict(code, target={"fer": rate}, **decoder).eps, 4)
-        found = simulate(
-            code, eps, **decoder, method="subset", max_errors=10, max_seconds=100, seed=1, workers=1
-        )
-        rates = {name: f"{getattr(found, name):.3e}" for name in ("fer", "ber", "bler")}
-        print(*settings, eps, found.fer_low, found.fer_high, found.flags, flush=True)
-        append("deep", row | rates | {"eps": eps})
+        with suppress(ValueError):
+            found = predict(code, target={"fer": rate}, **decoder)
+            free = predict(code, found.eps, window=decoder.get("window"), model="refined")
+            if not doubts(found.flags) and rate > 10 * free.fer:
+                return row | {"eps": round(found.eps, 4)}
+        rate = min(rate * 10**0.2, 1e-5)
+
+
+def deep(row, seed):
+    """The rates leave out the floor."""
+    limits = {"max_errors": 10, "max_seconds": 200, "seed": seed, "workers": 1}
+    found = simulate(code_of(row), row["eps"], **decoder_of(row), method="subset", **limits)
+    rates = ("fer", "fer_low", "fer_high", "ber", "bler")
+    return row | {name: f"{getattr(found, name):.3e}" for name in rates} | {"flags": found.flags}
 
 
 if __name__ == "__main__":
