@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from numeric.evolution.chain import Array
 from numeric.jit import kernel
@@ -18,6 +19,8 @@ LONGEST_MARCH = 400
 """Past so many positions the delay keeps its shape, and only its mean and spread grow."""
 
 _DELAY_RANGE = (-7.0, 60.0, 0.0, 5.0)
+_LUCKS = np.linspace(-12, 37, 1000)
+_LEAST_SKEWED_U = 3.0
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ class Crossing:
         clumping = (1 + noise.correlation) / (1 - noise.correlation)
         variance = float(luck.usual @ (times - mean) ** 2) * clumping
         delays = grid(*_DELAY_RANGE, POINTS * fineness)
-        start = np.array([_normal_odds(delay) for delay in delays.points])
+        lucks = np.interp(delays.points, _start_delays(_LUCKS, noise.u), _LUCKS)
+        start = log_ndtr(-lucks) - log_ndtr(lucks)
         spreads = np.sqrt(jitter + variance * np.arange(min(math.ceil(length), LONGEST_MARCH) + 2))
         odds = _march(earlier, luck.usual, times - mean, spreads, delays, start)
         return cls(luck.rate, mean, jitter, variance, delays, odds)
@@ -129,9 +133,14 @@ def _between(chances: Array) -> Array:
     return np.asarray(roots[:, 1:] * roots[:, :-1])
 
 
-def _normal_odds(delay: float) -> float:
-    later, sooner = (math.erfc(sign * delay / math.sqrt(2)) for sign in (1, -1))
-    return math.log(max(later, TINY) / sooner)
+def _start_delays(z: Array, u: float) -> Array:
+    """How late a wave sets out with each luck, in deviations of a normal start.
+
+    Bad luck grows like z + z²/u, as the time over a position does, but it never stalls the wave.
+    """
+    skew = 2 / max(u, _LEAST_SKEWED_U)
+    delays = np.maximum(np.expm1(skew * z) / skew, 0) + np.minimum(z, 0)
+    return np.asarray(delays - np.average(delays, weights=np.exp(-(z**2) / 2)))
 
 
 @lean_kernel

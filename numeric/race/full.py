@@ -16,9 +16,6 @@ from numeric.evolution.motion import LEAST, collapse, span
 from numeric.race.crossing import Crossing, Meeting
 from numeric.race.runner import EARLY_NOISE, MERGER, SHELTER, Runner
 
-WEAK_NOISE = 1.2
-"""Fitted: the factor on the variance of the meeting, where bits have degree 3 or less."""
-
 _SPANS_RUN = 5
 _LEAST_LENGTH = 0.5
 _RUSH = 4.0
@@ -156,7 +153,6 @@ def _gain(waves: Sequence[Runner], ending: Ending, L: int) -> float:
     """The factor on each wave's variance that gives the meeting the spread that the chain has."""
     felt = max(L - 1.2 * float(np.mean([wave.origin for wave in waves])), 1)
     wanted = waves[0].luck * (ending.slowing * ending.speed) ** 2 / felt
-    wanted *= WEAK_NOISE if waves[0].weak else 1
     variance = np.array([wave.variance for wave in waves])
     crossed = ending.length / ending.speed / np.array([wave.pace for wave in waves])
     gain = 1.0

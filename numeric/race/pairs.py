@@ -114,7 +114,7 @@ def _unheard(wave: Motion) -> tuple[Array, Array]:
         messages.append(flooding.messages[places])
     order = np.argsort(distances := np.concatenate(behind))
     logs = np.log(np.maximum(np.concatenate(messages)[order], LEAST))
-    return distances[order], np.minimum.accumulate(logs).T
+    return np.asarray(distances[order], float), np.minimum.accumulate(logs).T
 
 
 @lru_cache(8)

@@ -10,7 +10,7 @@ _LEAST_CLEARANCE = (0.85, 0.65)
 """Under full BP, and in a window, which sees less of the chain."""
 
 _LEAST_WEAK_FER = (1e-3, 1e-5)
-"""Likewise, with bits of degree 3 or less. Below it the law is too low."""
+"""Likewise, with bits of degree 3 or less. Below it the law can be under half the truth."""
 
 
 def doubtful_race(waves: Sequence[Runner], decoder: Decoder, fer: float) -> bool:

@@ -31,7 +31,9 @@ def test_waves_of_a_steady_speed_follow_the_law_of_a_constant_reach(rate):
 
 def test_a_wave_is_as_often_late_as_a_sampled_one():
     noise, rng, waves = Noise.matched(3.5, 0.6, math.log(1e-3)), np.random.default_rng(1), 200_000
-    z, time = rng.normal(size=waves), rng.normal(0, 0.5, waves)
+    z, time = rng.normal(size=(2, waves))
+    time = np.where(time > 0, np.expm1(time * 2 / 3.5) * 3.5 / 2, time)
+    time = (time - time.mean()) / 2
     time[z > noise.edge] = np.nan
     started = np.isfinite(time).sum()
     for _ in range(12):

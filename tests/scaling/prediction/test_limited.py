@@ -94,6 +94,23 @@ def test_the_far_tail_is_flagged_for_bits_of_degree_3():
     assert ["few-iterations" in words for words in flags] == [False, True, False]
 
 
+@pytest.mark.parametrize(
+    ("code", "eps", "decoder", "measured"),
+    [
+        (Ensemble(3, 6, 14, 2880), 0.44, {"iterations": 28}, 8.6e-8),
+        (
+            Protograph("1 1|1 1|1 1|1 1", L=20, N=360),
+            0.407,
+            {"window": 8, "iterations": 6, "first_iterations": 66, "window_shape": "square"},
+            7.6e-5,
+        ),
+    ],
+    ids=["a late start", "pairs that share checks"],
+)
+def test_the_tail_is_within_a_factor_of_2_of_subset_simulation(code, eps, decoder, measured):
+    assert 0.5 < predict(code, eps, **decoder).fer / measured < 2
+
+
 def test_the_law_joins_a_chain_that_is_too_long_to_march():
     lengths = (600, 640, 10**9)
     near, far, endless = (

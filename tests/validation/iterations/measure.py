@@ -3,11 +3,12 @@
     python measure.py fit 0 60      # cases drawn at random, by number
     python measure.py check 28 56
     python measure.py curves        # for the figure
-    python measure.py deep          # by subset simulation
+    python measure.py deep 0 12     # by subset simulation
 
 fit.csv shaped the law and set its constants. It also holds the cases of `check` below 28, and more
 limits for some of its own. check.csv played no part. A drawn case gets the ε at which the law gave
 a FER drawn from a list. If the law refused, the case is kept with no ε, and counts as missed.
+deep.csv shaped the law too. Its first four rows are not of today's draw.
 """
 
 import random
@@ -116,7 +117,7 @@ def drawn_deep(number):
 
 def deep(row, seed):
     """The rates leave out the floor."""
-    limits = {"max_errors": 10, "max_seconds": 200, "seed": seed, "workers": 1}
+    limits = {"max_errors": 6, "max_seconds": 55, "seed": seed, "workers": 1}
     found = simulate(code_of(row), row["eps"], **decoder_of(row), method="subset", **limits)
     rates = ("fer", "fer_low", "fer_high", "ber", "bler")
     return row | {name: f"{getattr(found, name):.3e}" for name in rates} | {"flags": found.flags}
@@ -127,5 +128,8 @@ if __name__ == "__main__":
     if name in CODES:
         for number in range(*map(int, numbers)):
             append(name, measured(*drawn(name, number), seed=number))
+    elif name == "deep":
+        for number in range(*map(int, numbers)):
+            append(name, deep(drawn_deep(number), seed=number))
     else:
-        {"curves": curves, "deep": deep}[name]()
+        curves()

@@ -17,6 +17,7 @@ SETTINGS = (
     "window_shape",
 )
 COUNTS = ("eps", "frames", "frame_errors", "fer", "ber", "bler", "large_errors")
+MEASURES = ("eps", "fer", "fer_low", "fer_high", "ber", "bler", "flags")
 
 
 def read(name):
@@ -28,7 +29,8 @@ def append(name, row):
     path = HERE / f"{name}.csv"
     new = not path.exists()
     with path.open("a") as file:
-        writer = csv.DictWriter(file, (*SETTINGS, *COUNTS), lineterminator="\n")
+        columns = (*SETTINGS, *(MEASURES if name == "deep" else COUNTS))
+        writer = csv.DictWriter(file, columns, lineterminator="\n")
         if new:
             writer.writeheader()
         writer.writerow(row)

@@ -42,8 +42,7 @@ def counted(name):
             results.append((shape, None, False))
             continue
         found = predicted(row)
-        law = totals(found) if row["frames"] else np.array([found.fer, found.ber, found.bler])
-        ratio = law / [float(row[kind]) for kind in KINDS]
+        ratio = totals(found) / [float(row[kind]) for kind in KINDS]
         weak = min(len(bit.edges) for bit in code_of(row).coupling.bits) <= 3
         within = (abs(ratio - 1) <= [0.35 if weak else 0.2, 0.4, 0.4]).all()
         flagged = bool(doubts(found.flags))
@@ -58,6 +57,15 @@ def counted(name):
         )
         if ratios := [r[1] for r in own if r[1] is not None]:
             spread("  unflagged", ratios)
+
+
+def deep():
+    """The rates leave out the floor. A FER is within bounds at a factor of 2."""
+    for row in read("deep"):
+        found = predicted(row)
+        ratio = np.array([getattr(found, kind) / float(row[kind]) for kind in KINDS])
+        verdict = "" if 0.5 <= ratio[0] <= 2 else "MISS"
+        print(*row.values(), ratio.round(2), found.flags, verdict)
 
 
 def authors(folder):
@@ -99,4 +107,4 @@ def figure():
 
 if __name__ == "__main__":
     what, *rest = sys.argv[1:]
-    {"authors": authors, "figure": figure}.get(what, lambda: counted(what))(*rest)
+    {"authors": authors, "deep": deep, "figure": figure}.get(what, lambda: counted(what))(*rest)
