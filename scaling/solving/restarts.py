@@ -16,7 +16,7 @@ from scaling.solving.interpolation import Array
 from scaling.solving.spans import cache_key, chain_span
 
 _GAPS = (0.02, 0.1, 0.3, 0.55, 0.8)
-_WINDOW_GAPS = (0.04, 0.1, 0.2, 0.35, 0.6)
+_WINDOW_GAPS = (0.04, 0.1, 0.2, 0.35, 0.55, 0.7, 0.85)
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,8 @@ def _window_table(coupling: Coupling, shares: Shares, window: int) -> Table:
             if own is not None and ended is not None:
                 gaps.append(gap)
                 lateness.append(own - ended)
+        if gaps:  # below the uncoupled threshold no wave has to wait for the point
+            gaps, lateness = [*gaps, threshold - low], [*lateness, 0]
         return {"threshold": threshold, "gap": gaps, "late": lateness}
 
-    return stored(f"doping-window-v1-{_key(coupling, shares)}-{size}", solve)
+    return stored(f"doping-window-v2-{_key(coupling, shares)}-{size}", solve)

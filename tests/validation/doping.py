@@ -5,7 +5,7 @@
     python tests/validation/doping.py report
     python tests/validation/doping.py figure                # docs/figures/doping.png
 
-The law's form and its constant were settled on the draws `development` and `fit`, which share no
+The law's form and its constant were settled on the first three draws, which share no
 pattern with the others. Each case is measured at the ε where the law puts the BLER at each of
 `LEVELS`. The `deep` ones are of the waterfall alone, by subset simulation of two periods.
 """
@@ -25,20 +25,24 @@ CASE = ("draw", "code", "L", "N", "termination", "doping", "doping_period", "W")
 MEASURED = ("eps", "frames", "frame_errors", "fer", "ber", "bler", "bler_low", "bler_high")
 CODES = ["3,6", "4,8", "5,10", "4,12", "3,9", "1 1|1 1|1 1", "1 1|1 1|1 1|1 1"]
 PATTERNS = {
-    "development": ["0", "0,1", "0,1,2", "0,2,4", "0:0.5,1:0.5,2:0.5"],
-    "fit": [
+    "first": ["0", "0,1", "0,1,2", "0,2,4", "0:0.5,1:0.5,2:0.5"],
+    "second": [
         *("0,1:0.5", "0,2", "0,1,3", "0:0.75,1:0.2,2:0.75,3:0.2,4:0.75", "0:0.8,1:0.8"),
         *("0:0.6,1,2:0.6", "0,3", "0:0.4,1:0.4,2:0.4,3:0.4", "0,1,2,3", "0:0.9,2:0.9,4:0.5"),
     ],
-    "validation": [
+    "third": [
         *("0:0.5,1", "0,2:0.5", "0,2,3", "0:0.7,1:0.7,2:0.7", "0,4", "0:0.9,1:0.9", "0,1,4"),
         *("0:0.3,1:0.6,2:0.6,3:0.3", "0:0.5,2:0.5,4:0.5", "0:0.25,1,2,3:0.25"),
     ],
+    "validation": [
+        *("0,1:0.7", "0:0.5,2", "0,1,2:0.5", "0:0.6,1:0.6,2:0.6", "0,3,4", "0:0.7,2:0.7", "0,2,5"),
+        *("0:0.2,1:0.8,2:0.8,3:0.2", "0:0.75,1:0.75", "0:0.9,1:0.3,2:0.9"),
+    ],
 }
 PATTERNS["deep"] = PATTERNS["validation"]
-CASES = {"development": 15, "fit": 30, "validation": 30, "deep": 10}
-LEVELS = {"development": (5e-3,), "fit": (1e-2, 3e-4), "validation": (1e-2, 3e-4), "deep": (1e-7,)}
-SEEDS = {"fit": "fresh"}
+CASES = dict.fromkeys(PATTERNS, 30) | {"first": 15, "deep": 10}
+LEVELS = dict.fromkeys(PATTERNS, (1e-2, 3e-4)) | {"first": (5e-3,), "deep": (1e-7,)}
+SEEDS = {"first": "development", "second": "fresh", "third": "validation", "validation": 4}
 
 
 def drawn(draw):

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from numeric.codes.code import MAX_L, CoupledCode
 from numeric.codes.doping_points import DopingPoints
@@ -35,7 +36,8 @@ class Piece(NamedTuple):
 class End(NamedTuple):
     """A place where pieces end, which stands for `repeats` like it.
 
-    It is a point of some `kind` that works, or with None the end of the chain.
+    It is a point of some `kind` that works, or with None the end of the chain. Its pieces also
+    hold so many `uncounted` points of each kind, which fail past the counted positions.
     """
 
     stop: float
@@ -43,6 +45,7 @@ class End(NamedTuple):
     repeats: int
     log_chance: Array
     pieces: list[Piece]
+    uncounted: NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -57,31 +60,28 @@ class Cuts:
     def ends(self) -> Iterator[End]:
         """Every end of a piece that has a counted position."""
         code, points, kinds = self.code, self.points, len(self.points.points)
-        count = points.before(code.L)
+        count, none = points.before(code.L), np.zeros(kinds, np.int64)
         for low, high in _blocks(-(-count // kinds)):
             for kind in range(kinds):
                 repeats = int(points.kinds_between(low * kinds, min(high * kinds, count))[kind])
                 if repeats:
                     index = (low + (repeats - 1) // 2) * kinds + kind
                     stop, works = points.first(index), self.log_works[kind]
-                    yield End(stop, kind, repeats, works, list(self._pieces(index)))
+                    yield End(stop, kind, repeats, works, list(self._pieces(index)), none)
         last, certain = list(self._pieces(count)), np.zeros(self.log_fails.shape[1])
         if code.termination == "terminated":
-            yield End(code.L, None, 1, certain, last)
+            yield End(code.L, None, 1, certain, last, none)
             return
         # An endless chain's last piece runs on to whichever later point is the first to work.
         still = certain
         for low, high in _blocks(points.before(MAX_L) - count):
             middle, block = count + (low + high - 1) // 2, self._fails(count + low, count + high)
-            more, after = points.kinds_between(count, middle), points.after(max(middle - 1, 0))
-            pieces = [
-                piece._replace(failed=piece.failed + more, clear_from=after) for piece in last
-            ]
-            yield End(points.first(middle), points.kind(middle), 1, still + _not(block), pieces)
+            more, chance = points.kinds_between(count, middle), still + _not(block)
+            yield End(points.first(middle), points.kind(middle), 1, chance, last, more)
             still = still + block
             if still.max() < _NEGLIGIBLE and low:
                 return
-        yield End(np.inf, None, 1, still, last)
+        yield End(np.inf, None, 1, still, last, none)
 
     def _pieces(self, index: int) -> Iterator[Piece]:
         """Those that end at the point of this number, shortest first."""

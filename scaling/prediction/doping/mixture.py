@@ -28,8 +28,11 @@ WIDEST_POINT = 100
 
 # Fitted. A point that only just fails keeps a wall off by this many times w + 1 positions.
 _KEPT_OFF = 0.7
-# A row is flagged if its BLER moves by more than this factor when u is off by this much.
-_DOUBT_IN_U = 0.3
+# Two walls and their margins take up at most this many times w + 1 positions.
+_TWO_WALLS = 3
+# A row is flagged if its BLER moves by more than this factor when u is off by this much, and a
+# window sees each point so many positions sooner or later.
+_DOUBT_IN_U, _DOUBT_IN_PLACE = 0.3, 0.7
 _MOST_CHANGE = 1.5
 # A piece's own flags count where it has this share of the BLER.
 _TELLING_SHARE = 0.25
@@ -43,7 +46,7 @@ def doped_columns(
     with np.errstate(all="ignore"):
         mixture = Mixture(request, curve_of)
         logs, raised = mixture.sum(0.0)
-        lower, higher = (mixture.sum(off)[0][_BLER] for off in (_DOUBT_IN_U, -_DOUBT_IN_U))
+        lower, higher = (mixture.sum(off)[0][_BLER] for off in (1.0, -1.0))
         doubtful = np.fmax(higher - logs[_BLER], logs[_BLER] - lower) > math.log(_MOST_CHANGE)
     raised["doping"] = doubtful | mixture.crowded | (not request.decoder.classic)
     floor, waterfall, total = (logs[RATES.index(f"{x}fer")] for x in ("floor_", "", "total_"))
@@ -70,11 +73,14 @@ class Mixture:
         found = [restart(code.coupling, own, window, N, request.eps) for own in shares]
         self._u = np.array([one.u for one in found])
         self._late = np.array([one.late for one in found])
+        self._terminate = np.array([terminates(code.coupling, own) for own in shares])
         self._known = np.array([sum(own) for own in shares])
         # No wave stalls among the checks that a point's bits meet, unless those bits are very few.
         felt = -np.expm1(-math.sqrt(N) * self._known)
-        self._safe = felt * [len(own) + w for own in shares]
-        self._kept_off = _KEPT_OFF * (w + 1) * felt[:, None] * [one.strength for one in found]
+        self._widths = felt * [len(own) for own in shares]
+        self._safe = self._widths + felt * w
+        kept_off = _KEPT_OFF * (w + 1) * felt[:, None] * [one.strength for one in found]
+        self._each_spares = self._safe[:, None] + kept_off
 
         count = min(points.before(code.L), 2 * len(shares) + 1)
         between = [points.first(j) - points.after(i) for i, j in pairwise(range(count))]
@@ -84,7 +90,7 @@ class Mixture:
             min(between, default=math.inf) < 2 * w + 2 or code.L - self._safe.max() < 2 * w + 4
         )
         beyond = request.eps >= chain_span(code.coupling).threshold
-        self.crowded = (cramped | beyond) & (not all(terminates(code.coupling, s) for s in shares))
+        self.crowded = (cramped | beyond) & (not self._terminate.all())
         self._typical = max(between or ends[:2])
         self._closed = Pieces(request, "terminated", between + ends, curve_of)
         self._open = Pieces(request, "unterminated", ends, curve_of)
@@ -94,14 +100,15 @@ class Mixture:
         return self._closed.nearest(self._typical)
 
     def sum(self, off: float) -> tuple[Array, dict[str, Any]]:
-        """The logarithm of each of `RATES` with every point's u off by so much, and the flags."""
-        code, u = self._request.code, self._u + off
+        """The logarithm of each of `RATES` with points better by `off` doubts, and the flags."""
+        code, u = self._request.code, self._u + off * _DOUBT_IN_U
+        late = self._late - off * _DOUBT_IN_PLACE * ~self._terminate[:, None]
         total = last = np.full((len(RATES), u.shape[1]), -np.inf)
         parts = []
         for end in Cuts(code, self._points, log_ndtr(-u), log_ndtr(u)).ends():
             ending = np.full(total.shape, -np.inf)
             for piece in end.pieces:
-                logs, source = self._loss(end, piece)
+                logs, source = self._loss(end, piece, late)
                 logs = _weighed(end.log_chance + piece.log_chance, logs)
                 ending = np.logaddexp(ending, logs)
                 parts.append((source, logs[_BLER] + math.log(end.repeats)))
@@ -119,43 +126,57 @@ class Mixture:
         total[1::3] = np.minimum(total[1::3] - math.log(sent), total[2::3])
         return total, raised
 
-    def _loss(self, end: End, piece: Piece) -> tuple[Array, "Curve"]:
+    def _loss(self, end: End, piece: Piece, late: Array) -> tuple[Array, "Curve"]:
         """A piece's FER, and the bits and blocks that it loses in positions' worth; in logs."""
-        L, late = self._request.code.L, 0.0 if end.kind is None else self._late[end.kind]
-        whole = np.broadcast_to(end.stop - piece.start + late, self._request.eps.shape)
-        safe = float(piece.failed @ self._safe)
-        sent = np.maximum(whole - piece.failed @ self._known, 0)
-        exposed = whole - safe - piece.failed @ self._kept_off
-        # Near an end or another point the margins overlap, and a point helps no more by failing.
-        clear = max(min(piece.clear_until, end.stop) - piece.start, end.stop - piece.clear_from)
-        exposed = np.maximum(exposed, np.minimum(clear, whole))
+        L, stop = self._request.code.L, min(end.stop, self._request.code.L)
+        counted = max(stop - piece.start, 0)
+        spared, known = self._spared(piece, stop), float(piece.failed @ self._known)
+        if end.stop > L:
+            exposed = np.maximum(counted - spared, 0)
+            alone = _in_positions(self._open.log_rates(exposed), max(counted - known, 0))
+            if not np.isfinite(end.stop):
+                return alone, self._open.nearest(counted)
+            spared = self._spared(piece, end.stop) + end.uncounted @ self._each_spares
+            known += end.uncounted @ self._known
+
+        whole = end.stop - piece.start + self._lateness(end, piece, late)
+        sent = np.maximum(whole - known, 0)
         # A chain shortened too far would decode above ε*, which failed points do not bring about.
-        length = np.maximum(exposed, np.minimum(sent, 2 * self._request.code.memory + 6))
+        length = np.maximum(whole - spared, np.minimum(sent, 2 * self._request.code.memory + 6))
+        both = _in_positions(self._closed.log_rates(length), sent)
+        source = self._closed.nearest(end.stop - piece.start - float(piece.failed @ self._safe))
         if end.stop <= L:
-            logs = _in_positions(self._closed.log_rates(length), sent)
-            return logs, self._closed.nearest(end.stop - piece.start - safe)
+            return both, source
 
         # The piece runs on past the counted positions, and its right wave may come back to them.
-        counted = max(L - piece.start, 0)
-        inside = np.minimum(counted / whole, 1)
-        scales = (
-            (length / whole, sent / whole) if np.isfinite(end.stop) else (np.ones(whole.shape),) * 2
-        )
-        alone = _in_positions(self._open.log_rates(counted * scales[0]), counted * scales[1])
-        if not np.isfinite(end.stop):
-            return alone, self._open.nearest(counted)
-        both = _in_positions(self._closed.log_rates(length), sent)
         if self._request.decoder.window is None:
             # Two walls stand at random in the piece, so these shares of it reach the counted part.
+            inside = np.minimum(counted / whole, 1)
             shares = [inside * (2 - inside), *[inside**2 * (3 - 2 * inside)] * 2]
             both += np.tile(np.log(shares), (len(RATES) // 3, 1))
             # Frequent stalls are near the ends instead: the right wave stops before it comes back.
-            beyond = self._open.log_rates(length - counted * scales[0])[0]
-            both = np.maximum(both, alone + beyond)
-        return np.minimum(alone, both), self._closed.nearest(end.stop - piece.start - safe)
+            room = length - exposed - _TWO_WALLS * (self._request.code.memory + 1)
+            both = np.maximum(both, alone + self._open.log_rates(room)[0])
+        return np.minimum(alone, both), source
+
+    def _spared(self, piece: Piece, stop: float) -> Array:
+        """The positions in which its failed points let no wave stall, beyond its ends' margins."""
+        spared = piece.failed @ self._each_spares
+        margin = (spared - piece.failed @ self._widths) / max(piece.failed.sum(), 1)
+        gaps = piece.clear_until - piece.start, stop - piece.clear_from
+        overlap = sum(np.maximum(margin - gap, 0) for gap in gaps if piece.failed.any())
+        return np.maximum(spared - overlap, piece.failed @ self._known)
+
+    def _lateness(self, end: End, piece: Piece, of_each: Array) -> Array:
+        """A late wave lengthens a piece, unless the window sees all of it and the point at once."""
+        window, w = self._request.decoder.window, self._request.code.memory
+        if end.kind is None or window is None:
+            return np.zeros(self._request.eps.shape)
+        late = of_each[end.kind]
+        return np.asarray(late * np.clip((end.stop - piece.start + late - window) / w + 1, 0, 1))
 
 
-def _in_positions(logs: Array, positions: Array) -> Array:
+def _in_positions(logs: Array, positions: Array | float) -> Array:
     for share in (logs[1::3], logs[2::3]):
         share += np.log(positions)
     return logs
