@@ -26,7 +26,6 @@ _LONG_CHAIN = 26
 _WIDEST = 12
 _SHORTEST_LONG_CHAIN = 15
 _WIDEST_WINDOW = 10
-_SLIDES_AFTER_A_STALL = 5
 _POSITIONS_IN_A_RUN = 14
 
 _TABLES: dict[str, Table] = {}
@@ -45,6 +44,11 @@ def is_short(coupling: Coupling, L: int) -> bool:
 def widest_window(coupling: Coupling) -> int:
     """A wider window differs from this one only in the bulk that it holds."""
     return round(_WIDEST_WINDOW * wall_scale(coupling))
+
+
+def slides_after_a_stall(coupling: Coupling) -> int:
+    """By then a wave is either free again, or lost."""
+    return coupling.memory + 3
 
 
 @cache
@@ -84,54 +88,74 @@ def stretches(coupling: Coupling, L: int | None = None) -> Table:
     return _walls(coupling, L, False, False)
 
 
-def behind_a_cut(coupling: Coupling) -> Table:
-    """The `Stops` between a wall and the front of a window."""
-    return _walls(coupling, None, True, False)
+def behind_a_cut(coupling: Coupling, front: int | None = None) -> Table:
+    """The `Stops` between a wall and a window's front, so many positions from the chain's start."""
+    return _walls(coupling, front, True, False)
 
 
 def _walls(coupling: Coupling, L: int | None, cut: bool, progress: bool) -> Table:
     name = cache_key(coupling)
-    key = f"front-v1-{name}" if cut else f"stretches-v1-{name}-{L or 'long'}"
+    key = f"stretches-v1-{name}-{L or 'long'}"
+    if cut:
+        key = f"front-v1-{name}-{L}" if L else f"front-v1-{name}"
     if key not in _TABLES:
         _TABLES[key] = stored(key, lambda: _traced(coupling, L, cut, progress))
     return _TABLES[key]
 
 
 @lru_cache(maxsize=256)
-def lost_after_a_stall(coupling: Coupling, W: int) -> Table:
-    """For walls behind a cut, at each ε and `size`: the bits `lost` by position, and their `total`.
+def window_threshold(coupling: Coupling, L: int, W: int) -> float:
+    """The ε from which the middle of a short chain stays stuck under a window."""
+    low, high = span(coupling).threshold, own_threshold(coupling, L)
 
-    The total takes a loss that has not ended to go on for twenty positions more.
+    def solve() -> dict[str, ArrayLike]:
+        from numeric.stalls.window_losses import stuck_threshold
+
+        return {"threshold": min(stuck_threshold(coupling, L, W, low, 1.001 * high), high)}
+
+    return float(stored(f"threshold-v1-{cache_key(coupling)}-{L}-{W}", solve)["threshold"])
+
+
+def lost_after_a_stall(coupling: Coupling, W: int, front: int | None, end: int | None) -> Table:
+    """The bits `lost` after a stall `behind_a_cut`, as (ε below ε*, `size`, position).
+
+    The chain has `end` more positions, or with None goes on. With 1 or more they are summed.
     """
+    ends = (end,) if front else (*range(slides_after_a_stall(coupling)), None)
+    table = _lost_by_end(coupling, W, front, ends)
+    return {"size": table["size"], "lost": table[str(end)]}
 
+
+@lru_cache(maxsize=256)
+def _lost_by_end(
+    coupling: Coupling, W: int, front: int | None, ends: tuple[int | None, ...]
+) -> Table:
     def solve() -> dict[str, ArrayLike]:
         from numeric.stalls.window_losses import after_a_stall
 
-        walls, unit = behind_a_cut(coupling), bulk_size(coupling)
-        gaps = 1 - walls["eps"] / span(coupling).threshold
-        rows = gaps > 0
-        sizes = np.geomspace(0.25 * unit, walls["size"][-1], 40) + np.linspace(0, 1, 40) * unit * 9
-        sizes = np.interp(sizes, sizes[[0, -1]], [0.25 * unit, walls["size"][-1]])
+        walls, unit = behind_a_cut(coupling, front), bulk_size(coupling)
+        rows, top = walls["eps"] < span(coupling).threshold, walls["size"][-1]
+        sizes = np.geomspace(0.25 * unit, top, 40) + np.linspace(0, 1.5, 40) * top
+        sizes = np.interp(sizes, sizes[[0, -1]], [0.25 * unit, top])
 
         def at_sizes(values: Array) -> Array:
             logs = np.log(np.maximum(values[rows], 1e-30)).swapaxes(0, 1)
-            return np.exp(cubic(np.log(walls["size"]), logs, np.log(sizes))).swapaxes(0, 1)
+            found = np.exp(cubic(np.log(walls["size"]), logs, np.log(sizes))).swapaxes(0, 1)
+            return found.reshape(-1, *found.shape[2:])
 
-        slides = coupling.memory + _SLIDES_AFTER_A_STALL
-        states = [at_sizes(walls[name]) for name in ("erased", "filled")]
-        # A wave slows down in proportion to its gap to the threshold.
-        iterations = 20 * 2 ** np.clip(np.round(np.log2(0.16 / gaps[rows])), 0, 4).astype(int)
-        found = []
-        for count in np.unique(iterations):
-            alike = iterations == count
-            eps = np.repeat(walls["eps"][rows][alike], sizes.size)
-            erased, filled = (x[alike].reshape(-1, *x.shape[2:]) for x in states)
-            found.append(after_a_stall(coupling, W, eps, erased, filled, slides, count))
-        lost = np.concatenate(found).reshape(rows.sum(), sizes.size, -1)
-        total = lost.sum(axis=-1) + 20 * lost[..., -1]
-        return {"size": sizes, "lost": _short(lost), "total": _short(total)}
+        eps = np.repeat(walls["eps"][rows], sizes.size)
+        erased, filled = (at_sizes(walls[name]) for name in ("erased", "filled"))
+        slides = slides_after_a_stall(coupling)
+        found: dict[str, ArrayLike] = {"size": sizes}
+        for end, lost in zip(
+            ends, after_a_stall(coupling, W, eps, erased, filled, ends, slides), strict=True
+        ):
+            kept = lost.sum(axis=-1) if end else lost
+            found[str(end)] = _short(kept).reshape(rows.sum(), sizes.size, -1)
+        return found
 
-    return stored(f"resumed-v1-{cache_key(coupling)}-{W}", solve)
+    where = "-".join(str(x) for x in (W, front, *ends))
+    return stored(f"resumed-v3-{cache_key(coupling)}-{where}", solve)
 
 
 @lru_cache(maxsize=256)
@@ -157,8 +181,10 @@ def _traced(coupling: Coupling, L: int | None, cut: bool, progress: bool) -> dic
     from numeric.stalls.family import trace
 
     scale, unit, found = wall_scale(coupling), bulk_size(coupling), span(coupling)
-    top = found.threshold if L is None else own_threshold(coupling, L)
+    top = found.threshold if L is None or cut else own_threshold(coupling, L)
     widest = _WIDEST * scale if L is None else max(L - 1.5, 0.7 * L * min(top, 0.9) / unit)
+    if cut and L:
+        widest = L + 0.5
     first = min(1.5 * scale, widest / 3)
     # A protograph's walls are solved one at a time, and its floor counts the smallest.
     fine = coupling.degrees is not None

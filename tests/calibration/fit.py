@@ -3,7 +3,8 @@
 python tests/calibration/fit.py
 
 It finds those of full BP first, and then a window's. Each point's error in log FER is weighed by
-its statistical error with 5% added, and a large one counts for less than its square.
+its statistical error with 5% added, and a large one counts for less than its square. So is that in
+log BER where the total was counted, whose statistical error is that of the large failures.
 """
 
 import csv
@@ -19,21 +20,28 @@ from scaling.prediction.auto.floor import floors_of
 from scaling.prediction.models.refined.fitted import FITTED, Fitted
 from scaling.prediction.models.refined.law import failures
 
-FILES = ("counts.csv", "deep.csv", "development.csv", "windows.csv")
-FULL_BP, WINDOW = Fitted._fields[:6], Fitted._fields[6:14]
-ADDED_ERROR = 0.05
+FILES = (
+    *("counts.csv", "deep.csv", "deep-totals.csv"),
+    *("development.csv", "second.csv", "windows.csv", "ends.csv"),
+)
+FULL_BP, WINDOW = Fitted._fields[:7], Fitted._fields[7:13]
+ADDED_ERROR, ADDED_BER_ERROR = 0.05, 0.15
 FEWEST_ERRORS = 12
 
 
 def points():
-    """The code and window, whether only the waterfall was counted, ε, FER and its log's error."""
+    """The code and window, whether only the waterfall was counted, ε, FER, BER and their errors."""
     for name in FILES:
         with Path(__file__).with_name(name).open(newline="", encoding="utf-8") as file:
             rows = list(csv.DictReader(file))
         for row in rows:
             sizes = (int(row[size]) for size in ("dv", "dc", "L", "N"))
             code = Ensemble(*sizes, row.get("termination", "terminated"))
-            case = code, code.effective_window(int(row["W"]) if row["W"] else None), "fer" in row
+            case = (
+                code,
+                code.effective_window(int(row["W"]) if row["W"] else None),
+                name == "deep.csv",
+            )
             if "fer" in row:
                 fer = float(row["fer"])
             elif (errors := int(row["frame_errors"])) >= FEWEST_ERRORS:
@@ -44,7 +52,9 @@ def points():
                 spread = math.log(float(row["fer_high"]) / float(row["fer_low"])) / 4
             else:
                 spread = errors**-0.5
-            yield case, float(row["eps"]), fer, spread
+            ber = int(row.get("bit_errors", 0)) / int(row.get("frames", 1)) / code.L / code.N
+            ber_spread = 1.2 / math.sqrt(int(row.get("waterfall_frame_errors", 0)) or 16)
+            yield case, float(row["eps"]), fer, spread, ber, ber_spread
 
 
 def curves():
@@ -52,14 +62,18 @@ def curves():
     return [(case, *np.array([point[1:] for point in own]).T) for case, own in grouped]
 
 
-def misses(chosen, fitted):
+def misses(chosen, fitted, with_ber=False):
     """log of predicted over simulated FER, and its allowed error, at every point."""
     found = []
-    for (code, W, waterfall), eps, fer, spread in chosen:
-        law = failures(code, W, eps, fitted=fitted)
-        rest = 1 if waterfall else -np.expm1(law.small.frames) * (1 - floors_of(code, eps)[0])
+    for (code, W, waterfall), eps, fer, spread, ber, ber_spread in chosen:
+        law, floor = failures(code, W, eps, fitted=fitted), floors_of(code, eps)
+        rest = 1 if waterfall else -np.expm1(law.small.frames) * (1 - floor[0])
         total = np.exp(law.large.frames) * rest + (1 - rest)
         found.append([np.log(total / fer), np.hypot(spread, ADDED_ERROR)])
+        if with_ber and ber.all():
+            smaller = (np.exp(law.small.bits) / code.L + floor[1]) * -np.expm1(law.large.frames)
+            total = np.exp(law.large.bits) / code.L + smaller
+            found.append([np.log(total / ber), np.hypot(ber_spread, ADDED_BER_ERROR)])
     return np.concatenate(found, axis=1)
 
 
@@ -69,7 +83,8 @@ def fit(chosen, names, start):
 
     first = [getattr(start, name) for name in names]
     how = {"loss": "soft_l1", "f_scale": 2, "diff_step": 0.01, "x_scale": "jac", "max_nfev": 8}
-    return changed(least_squares(lambda x: np.divide(*misses(chosen, changed(x))), first, **how).x)
+    found = least_squares(lambda x: np.divide(*misses(chosen, changed(x), True)), first, **how)
+    return changed(found.x)
 
 
 def main():

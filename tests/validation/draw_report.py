@@ -1,6 +1,8 @@
 """Sets the laws beside the random draws: draw-predictions.csv, a picture, and a table of trust.md.
 
 python tests/validation/draw_report.py
+
+It prints how often the intervals of `auto` hold the simulated rates, where it answers by the law.
 """
 
 import csv
@@ -91,6 +93,7 @@ def within(ratios, factor):
 
 def table(rows):
     lines = [["points", "count", "flagged", "NaN", "ratio", "×1.35", "×1.5", "×3", "`paper` ×1.5"]]
+    lines[0] += ["BER ratio", "BER ×1.5"]
     lines.append(["---"] * len(lines[0]))
     for title, own in groups(rows).items():
         if not own:
@@ -100,6 +103,8 @@ def table(rows):
         close = [within(ratios, factor) for factor in (1.35, 1.5, 3)]
         paper = within(column(own, "paper_ratio"), 1.5)
         lines.append([title, len(own), flagged, np.isnan(ratios).sum(), spread, *close, paper])
+        ber = column(own, "ber_ratio")
+        lines[-1] += [f"{np.nanmin(ber):.2f} to {np.nanmax(ber):.2f}", within(ber, 1.5)]
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
@@ -129,6 +134,23 @@ def picture(rows):
     figure.savefig(DOCS / "figures" / "random-draw.png", dpi=110)
 
 
+def coverage(rows):
+    held, spans = [], []
+    counted = (row for row in rows if row["draw"] == "deep" or int(row["errors"]) >= FEWEST_ERRORS)
+    for row in (row for row in counted if not doubts(row["flags"])):
+        code, window = Ensemble(*(int(row[name]) for name in CODE[:4])), int(row["W"] or 0) or None
+        found = predict(code, float(row["eps"]), window=window, model="auto")
+        law, low, high = (
+            np.array([getattr(found, f"total_{rate}{end}") for rate in RATES])
+            for end in ("", "_low", "_high")
+        )
+        truth = law / [float(row[f"{rate}_ratio"]) for rate in RATES]
+        held.append((low <= truth) & (truth <= high))
+        spans.append(high / low)
+    for rate, inside, span in zip(RATES, np.sum(held, axis=0), np.median(spans, 0), strict=True):
+        print(f"{rate}: held at {inside} of {len(held)} points, median span {span:.2f}")
+
+
 def main():
     rows = [row for draw in ("fresh", "deep") for row in predictions(draw, read(f"{draw}.csv"))]
     with (HERE / "draw-predictions.csv").open("w", newline="", encoding="utf-8") as file:
@@ -138,6 +160,7 @@ def main():
     picture(rows)
     page = DOCS / "trust.md"
     page.write_text(rewritten(page.read_text(encoding="utf-8"), rows), encoding="utf-8")
+    coverage(rows)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 """Draws practical codes at random, and counts their errors into a file named after the draw.
 
-python tests/validation/random_draw.py development|windows|fresh|deep
+python tests/validation/random_draw.py development|second|windows|ends|fresh|deep
 
-The refined law is fitted on `development` and `windows`, which go to tests/calibration. Nothing is
+The refined law is fitted on the first four, which go to tests/calibration. Nothing is
 fitted on `fresh` or `deep`. Each takes from 2 to 10 minutes on one core. The first six codes of the
 stored development.csv were counted for longer than this script counts them.
 """
@@ -51,9 +51,20 @@ WINDOWS = (
     *((3, 6, 8, 480, 6), (3, 6, 12, 480, 12), (4, 8, 12, 480, 12), (4, 24, 12, 240, 8)),
     *((5, 30, 12, 480, 10), (5, 10, 16, 2400, 6)),
 )
+# Windows that are nearly as wide as their chain or wider, and more of the smallest.
+ENDS = (
+    *((3, 6, 8, 240, 4), (3, 15, 8, 1200, 5), (3, 15, 8, 240, 6), (3, 6, 8, 1200, 8)),
+    *((4, 8, 8, 1200, 8), (4, 24, 8, 120, 8), (4, 24, 8, 1200, 6), (4, 40, 8, 480, 6)),
+    *((4, 16, 8, 2400, 5), (4, 8, 8, 120, 5), (5, 10, 8, 120, 6), (5, 30, 8, 1200, 6)),
+    *((5, 30, 8, 240, 7), (5, 10, 8, 1200, 7), (4, 8, 8, 480, 9), (5, 10, 8, 480, 9)),
+    *((4, 16, 6, 480, 6), (4, 8, 6, 240, 8), (5, 10, 12, 240, 12), (5, 30, 12, 1200, 12)),
+    *((4, 40, 12, 120, 12), (4, 8, 20, 2400, 5), (4, 24, 20, 480, 5), (5, 30, 20, 2400, 6)),
+    *((5, 10, 20, 1200, 6), (4, 40, 20, 2400, 6), (4, 16, 40, 120, 6), (3, 6, 40, 1200, 5)),
+    *((3, 6, 40, 120, 4), (4, 40, 40, 480, 5)),
+)
 
 DEPTHS = (1e-6, 1e-8, 1e-10, 1e-12)
-DEEP_SEED, DEEP_POINTS, DEEP_BITS, DEEP_LOSS = 4, 20, 10_000, 10
+DEEP_SEED, DEEP_POINTS, DEEP_BITS, DEEP_LOSS = 6, 20, 10_000, 10
 
 
 def codes(seed):
@@ -126,8 +137,16 @@ def windows():
     return counted([(Ensemble(*code), W) for *code, W in WINDOWS], (0.1, 5e-3, 2e-4), 3, 1.5e6)
 
 
-def fresh():
+def ends():
+    return counted([(Ensemble(*code), W) for *code, W in ENDS], (0.1, 5e-3, 2e-4), 3, 1.5e6)
+
+
+def second():
     return counted(islice(codes(2), 48), (0.1, 5e-3, 2e-4), 2, 5e6)
+
+
+def fresh():
+    return counted(islice(codes(5), 48), (0.1, 5e-3, 2e-4), 5, 5e6)
 
 
 def deep_points(code, window):
@@ -163,7 +182,7 @@ def deep():
 
 
 def main():
-    draws = {draw.__name__: draw for draw in (development, windows, fresh, deep)}
+    draws = {draw.__name__: draw for draw in (development, second, windows, ends, fresh, deep)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("draw", choices=draws)
     name = parser.parse_args().draw

@@ -14,14 +14,15 @@ _LONG_CHAIN = 20
 _LOG10_DEEP = -5
 # For FER, BER and BLER: by what factor the law may be too high, and too low. A rough row is on a
 # short chain, in a window of up to dv + 2, or mostly the floor's. There the size of a loss is less
-# sure than its chance.
+# sure than its chance. Elsewhere than for an ensemble under the paper's decoders, few rough or deep
+# points are on record.
 _PLAIN = ((1.3, 1.3), (1.4, 1.4), (1.4, 1.4))
-_ROUGH = ((1.38, 1.42), (5.0, 1.6), (3.0, 2.0))
+_ROUGH = ((1.35, 1.45), (1.6, 1.75), (1.5, 1.6))
+_ROUGH_ELSEWHERE = ((1.38, 1.42), (5.0, 1.6), (3.0, 2.0))
 _DOPED = ((1.5, 1.45), (1.85, 1.35), (1.7, 1.3))
 _LIMITED = ((1.35, 1.45), (1.6, 1.75), (1.6, 1.6))
 _LIMITED_DEEP = ((3.0, 3.0),) * 3  # a guess: nothing below 1e-4 is on record
 _DEEP = ((1.7, 1.7),) * 3
-# Few deep points are on record for anything but an ensemble under the paper's decoders.
 _DEEP_ELSEWHERE = ((2.0, 2.0),) * 3
 
 
@@ -39,13 +40,14 @@ def error_factors(request: Request, curve: Curve) -> dict[str, tuple[Any, Any]]:
     )
     deep, limited = curve.log10("total_fer") <= _LOG10_DEEP, not request.decoder.classic
     doped = isinstance(code, CoupledCode) and bool(code.pattern)
+    elsewhere = doped or limited or not isinstance(code, Ensemble)
     regions = (
-        (rough, _ROUGH),
+        (rough, _ROUGH_ELSEWHERE if elsewhere else _ROUGH),
         (doped, _DOPED),
         (limited, _LIMITED),
         (limited & (curve.log10("total_fer") < -4), _LIMITED_DEEP),
         (deep, _DEEP),
-        (deep & (doped or limited or not isinstance(code, Ensemble)), _DEEP_ELSEWHERE),
+        (deep & elsewhere, _DEEP_ELSEWHERE),
     )
 
     def widest(rate: int, side: int) -> Any:

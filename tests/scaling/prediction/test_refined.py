@@ -65,6 +65,22 @@ def test_the_totals_agree_with_simulation(code, window, eps, allowed):
     assert law.total_bler == pytest.approx(counted.bler, rel=allowed + 0.1)
 
 
+@pytest.mark.parametrize(("window", "eps"), [(8, 0.485), (9, 0.485)])
+def test_a_window_as_wide_as_its_chain_loses_what_simulation_does(window, eps):
+    code = Ensemble(4, 8, 8, 240)
+    counted = simulate(code, eps, window=window, max_errors=1000, seed=5, workers=1)
+    law, full_bp = (refined(code, eps, window=W) for W in (window, None))
+    assert (law.total_fer, law.total_ber) == pytest.approx((counted.fer, counted.ber), rel=0.35)
+    assert law.fer > 1.3 * full_bp.fer
+
+
+def test_the_last_window_loses_a_few_bits_at_a_time():
+    code, eps = Ensemble(4, 8, 8, 1200), 0.48
+    counted = simulate(code, eps, window=8, max_errors=300, seed=5, workers=1)
+    law = refined(code, eps, window=8)
+    assert law.total_ber / law.total_fer == pytest.approx(counted.ber / counted.fer, rel=0.35)
+
+
 def test_the_reported_parameters_give_the_same_fer_and_ber_in_the_papers_law():
     law = refined(CODE, 0.445)
     names = ("threshold", "gamma", "nu", "theta", "alpha", "beta", "speed")

@@ -11,21 +11,20 @@ class Fitted(NamedTuple):
     low_barrier_loss: float = 0.235
     end_cost: float = 1.15
     head_start: float = 6.6
-    confined_places: float = 1.5
+    confined_places: float = 1.35
+    confined_gain: float = 1.6
     self_starts: float = 0.025
     # A window.
-    near_lag: float = 0.16
-    start_cost: float = 0.6
-    last_slides: float = -0.55
-    early_rescue: float = 0.72
-    run_noise: float = 0.57
-    run_reach: float = 0.12
-    run_clump: float = 18.0
-    overlap: float = 1.9
+    lag: float = 0.2
+    near_lag: float = 0.35
+    run_noise: float = 0.595
+    run_reach: float = 0.13
+    run_clump: float = 80.0
+    run_loss: float = 4.0
     # Set by inspection of the same counts.
     twin_weight: float = 1.75
     rescued_lag: float = 2.0
-    burst_end: float = 0.5
+    end_lag: float = 0.5
 
 
 FITTED = Fitted()

@@ -47,6 +47,11 @@ def failures(
         if W is None:
             return Failures(full_bp, small, full_bp, long.wave, np.zeros(eps.shape))
         slide = sliding(code, W, eps, long.wave, fitted)
+        if own:
+            # The checks that leave hold a stretch back, as a higher ε would.
+            worse = families.own_threshold(coupling, L) / families.window_threshold(coupling, L, W)
+            short = Stretches.of(coupling, own, N, np.minimum(worse * eps, 1), fitted)
+            whole = partial(stretches.terminated, long, short, L, N, fitted)
         large = whole(slide.slides)[0]
         large = Rates(*map(np.maximum, slide.large.either(large), full_bp))
         return Failures(large, slide.small.either(small), full_bp, long.wave, slide.from_runs)

@@ -10,10 +10,12 @@ from scaling.prediction.models.refined.law import Failures
 from scaling.solving.spans import span
 
 SHORTEST_CHAIN = 6
-# In units of dv, for a window that slides once or not at all before the chain ends.
-_SHORTEST_UNSLID = 2.5
+# For a window as wide as its chain: in positions, and over dv.
+_SHORTEST_UNSLID, _SHORTEST_UNSLID_PER_DEGREE = 10, 2.5
 # Shares of the way from the uncoupled threshold up to ε*.
 _RUNS_FROM, _WALLS_FROM = 0.15, 0.6
+# Shares of a window's failures that runs cause.
+_SOME_RUNS, _MIXED = 0.35, (0.6, 0.9)
 _LONG_BLOCK = 2000
 # In deviations of one position's erasure rate above the uncoupled threshold.
 _CLEAR_WITH_NO_END = 0.9
@@ -33,9 +35,13 @@ def flags(request: Request, found: Failures) -> dict[str, Any]:
         lowest, threshold, _ = span(code.coupling)
         way_up, spare = (eps - lowest) / (threshold - lowest), W - code.memory - 1
         # The window's own threshold is near, and a wall's lag builds up over many slides.
-        tight = (spare == 1) & (way_up > np.where(found.from_runs > 0.5, _RUNS_FROM, _WALLS_FROM))
+        runs = found.from_runs
+        tight = way_up > np.where(runs > _SOME_RUNS, _RUNS_FROM, _WALLS_FROM)
+        # Between a lagging wall and a run of mild bad luck lie failures that neither counts.
+        tight = (spare == 1) & (tight | (_MIXED[0] < runs) & (runs < _MIXED[1]))
         tight |= (spare == 2) & (way_up > _WALLS_FROM) & (code.block_length() > _LONG_BLOCK)
         raised["small-window"] = (spare < 1) | tight & (way_up < 1)
-        if code.termination == "terminated" and code.L - W <= 1:
-            raised["short-chain"] |= _SHORTEST_UNSLID * (code.memory + 1) > code.L
+        if code.termination == "terminated" and code.L == W:
+            shortest = max(_SHORTEST_UNSLID, _SHORTEST_UNSLID_PER_DEGREE * (code.memory + 1))
+            raised["short-chain"] |= shortest > code.L
     return raised

@@ -63,6 +63,8 @@ class Stretches:
     def of(
         cls, coupling: Coupling, L: int | None, N: int, eps: Array, fitted: Fitted
     ) -> "Stretches":
+        if L:
+            fitted = fitted._replace(low_barrier_gain=fitted.confined_gain, low_barrier_loss=0.0)
         nodes, size, cell, barrier, values, bulk = _fine(coupling, L, N, fitted.end_cost)
         u = stops.barrier_at(nodes, barrier, size, eps) * math.sqrt(N / 2)
         found = stops.at_eps(nodes, values, eps).swapaxes(0, 1)
