@@ -52,7 +52,8 @@ def doped_columns(
     floor, waterfall, total = (logs[RATES.index(f"{x}fer")] for x in ("floor_", "", "total_"))
     raised["floor"] = ~(floor <= waterfall) & ~np.isnan(total)
     typical = mixture.typical_curve()
-    columns = typical.columns | dict(zip(RATES, np.exp(logs), strict=True))
+    columns = {name: x.copy() for name, x in typical.columns.items()}
+    columns |= dict(zip(RATES, np.exp(logs), strict=True))
     columns["flags"] = flag_words(raised, request.eps.size)
     return columns, typical.logs | dict(zip(RATES, logs / math.log(10), strict=True)), typical.noise
 
@@ -104,11 +105,14 @@ class Mixture:
         code, u = self._request.code, self._u + off * _DOUBT_IN_U
         late = self._late - off * _DOUBT_IN_PLACE * ~self._terminate[:, None]
         total = last = np.full((len(RATES), u.shape[1]), -np.inf)
-        parts = []
+        parts, losses = [], {}
         for end in Cuts(code, self._points, log_ndtr(-u), log_ndtr(u)).ends():
             ending = np.full(total.shape, -np.inf)
             for piece in end.pieces:
-                logs, source = self._loss(end, piece, late)
+                shape = _shape(end, piece, code.L)
+                if shape not in losses:
+                    losses[shape] = self._loss(end, piece, late)
+                logs, source = losses[shape]
                 logs = _weighed(end.log_chance + piece.log_chance, logs)
                 ending = np.logaddexp(ending, logs)
                 parts.append((source, logs[_BLER] + math.log(end.repeats)))
@@ -174,6 +178,12 @@ class Mixture:
             return np.zeros(self._request.eps.shape)
         late = of_each[end.kind]
         return np.asarray(late * np.clip((end.stop - piece.start + late - window) / w + 1, 0, 1))
+
+
+def _shape(end: End, piece: Piece, L: int) -> tuple[object, ...]:
+    """All that a piece's loss depends on. The pieces of a long stream repeat."""
+    places = np.array([piece.start, piece.clear_until, piece.clear_from, min(end.stop, L)])
+    return end.kind, end.stop - piece.start, *(places - piece.start), *piece.failed, *end.uncounted
 
 
 def _in_positions(logs: Array, positions: Array | float) -> Array:

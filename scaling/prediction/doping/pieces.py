@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from numeric.codes.code import MAX_L
+from numeric.codes.code import MAX_L, CoupledCode
 from numeric.decoders.decoder import Decoder
-from scaling.prediction.models.contract import Request
+from scaling.prediction.models.contract import Model, Request
 from scaling.prediction.outcome import RATES
 from scaling.solving.interpolation import Array
 
@@ -77,5 +78,27 @@ class Pieces:
             )
             if decoder.classic:
                 decoder = Decoder.checked(code, decoder.window)
-            self._curves[index] = self._curve_of(replace(self._request, code=code, decoder=decoder))
+            request = replace(self._request, code=code, decoder=decoder)
+            self._curves[index] = _remembered(self._curve_of, request)
         return self._curves[index]
+
+
+def _remembered(curve_of: Callable[[Request], "Curve"], request: Request) -> "Curve":
+    """A search over periods at one ε asks for the same pieces again and again."""
+    if request.eps.size != 1 or request.overrides:
+        return curve_of(request)
+    case = request.code, request.decoder, request.model
+    return _at_one_eps(curve_of, *case, request.eps.item(), request.noise, request.progress)
+
+
+@lru_cache(maxsize=256)
+def _at_one_eps(
+    curve_of: Callable[[Request], "Curve"],
+    code: CoupledCode,
+    decoder: Decoder,
+    model: Model,
+    eps: float,
+    noise: str | None,
+    progress: bool,
+) -> "Curve":
+    return curve_of(Request(code, decoder, model, np.array([eps]), noise, progress=progress))
