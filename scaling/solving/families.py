@@ -140,7 +140,11 @@ def _lost_by_end(
 
         def at_sizes(values: Array) -> Array:
             logs = np.log(np.maximum(values[rows], 1e-30)).swapaxes(0, 1)
-            found = np.exp(cubic(np.log(walls["size"]), logs, np.log(sizes))).swapaxes(0, 1)
+            # Where a wall has no tail a position fills at once, and the cubic would overshoot.
+            above = np.searchsorted(walls["size"], sizes).clip(1, len(logs) - 1)
+            most = np.maximum(logs[above - 1], logs[above])
+            found = np.minimum(cubic(np.log(walls["size"]), logs, np.log(sizes)), most)
+            found = np.exp(found).swapaxes(0, 1)
             return found.reshape(-1, *found.shape[2:])
 
         eps = np.repeat(walls["eps"][rows], sizes.size)
@@ -155,7 +159,7 @@ def _lost_by_end(
         return found
 
     where = "-".join(str(x) for x in (W, front, *ends))
-    return stored(f"resumed-v3-{cache_key(coupling)}-{where}", solve)
+    return stored(f"resumed-v4-{cache_key(coupling)}-{where}", solve)
 
 
 @lru_cache(maxsize=256)

@@ -53,6 +53,11 @@ def test_a_short_chain_with_unequal_waves_fails_above_its_threshold():
     assert predict(code, eps).total_fer == pytest.approx(counted, rel=0.25)
 
 
+def test_a_wall_with_no_tail_gives_a_window_a_rate_that_keeps_falling():
+    found = predict(Protograph("2 2|1 1", 16, 1200), "0.36:0.004:0.45", window=5)
+    assert np.diff(found.log10_total_fer).min() > 0
+
+
 def test_digits_and_floats_agree_far_below_the_smallest_float():
     code = Protograph(LOPSIDED, 30, 10**6)
     exact, plain = predict(code, "0.45", digits=20), predict(code, 0.45)
