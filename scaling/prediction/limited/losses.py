@@ -63,7 +63,7 @@ def _at(
         if full := _full_race(waves, L, terminated, fineness):
             assert decoder.iterations is not None
             added = full.added(decoder.iterations) / per_frame
-            return added, doubtful_race(waves, decoder, added[0])
+            return added, doubtful_race(waves, decoder, known[0] + added[0])
     elif left:
         own, before = (
             _window_losses(_window_race(left, right, terminated, one.square, fineness), L, one)

@@ -9,8 +9,8 @@ from numeric.race.runner import Runner
 _LEAST_CLEARANCE = (0.85, 0.65)
 """Under full BP, and in a window, which sees less of the chain."""
 
-_LEAST_WEAK_FER = (1e-3, 1e-5)
-"""Likewise, with bits of degree 3 or less. Below it the law can be under half the truth."""
+_LEAST_WEAK_FER = (5e-3, 1e-5)
+"""Likewise, with bits of degree 3 or less. Below it the law can be half the truth, or worse."""
 
 
 def doubtful_race(waves: Sequence[Runner], decoder: Decoder, fer: float) -> bool:
