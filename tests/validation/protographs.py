@@ -98,7 +98,10 @@ def drawn(entry, kind):
     depth = depth if decoder in ("deep", "low") else max(depth, 150 * L * code.N / BITS_PER_POINT)
     eps = np.linspace(0, 1, 4001)
     found = predict(code, eps, window=W)
-    return code, W, float(eps[np.flatnonzero(found.fer > depth)[0]].round(5))
+    first = np.flatnonzero(found.fer > depth)[0]
+    if np.isnan(found.fer[first - 1]):
+        raise ValueError("the law has no value at this depth")
+    return code, W, float(eps[first].round(5))
 
 
 def measured(entry, kind):
