@@ -22,7 +22,7 @@ Form = Formula | Callable[[Any], Iterable[sp.Expr] | None] | None
 
 
 @dataclass(frozen=True)
-class Entry:
+class NamedLaw:
     """A law's forms, and how it counts blocks unless told: None where its parts differ in that.
 
     The page of formulas gives `summary` and the stable form. If that is too long to read, `lines`
@@ -125,26 +125,26 @@ def _doped(endless: bool, integral: bool, whole: bool) -> Any:
 
 
 LAWS = {
-    "terminated": Entry(
+    "terminated": NamedLaw(
         "Two waves, which must both stall. Equations (9), (11) and, corrected, (13).",
         _two_waves,
         _terminated_printed,
         lambda whole: _pair_integrals(printed.erlang_density.expr, (mu, mu), whole),
     ),
-    "unterminated": Entry(
+    "unterminated": NamedLaw(
         "One wave, counting whole blocks. Equations (15), (16) and (18), where β = εL.",
         _one_wave,
         _unterminated_printed,
         _one_wave_integrals,
         whole_blocks=True,
     ),
-    "olmos-urbanke": Entry(
+    "olmos-urbanke": NamedLaw(
         "One process for the whole chain. Equation (6), where β = εL.",
         _one_wave,
         _olmos_printed,
         _one_wave_integrals,
     ),
-    "window": Entry(
+    "window": NamedLaw(
         "A window of W positions. Equations (23), (27) and (28). The sliding phase is the "
         "unterminated law for L − W positions, with FER f₁ and BER or BLER b₁. The last window "
         "is the terminated law for W, with f₂ and b₂, or after a stall the unterminated one, with "
@@ -158,13 +158,13 @@ LAWS = {
             (r"P_\mathrm{b}, P_\mathrm{bl}", laws.window_share.expr),
         ),
     ),
-    "unequal-waves": Entry(
+    "unequal-waves": NamedLaw(
         "Two waves with mean hit times `mu_1` and `mu_2`. H₀ is the density of the sum of their "
         "stall times, H₁ its integral from 0, and H₂ the integral of that.",
         _unequal,
         integral=_unequal_integrals,
     ),
-    "doped": Entry(
+    "doped": NamedLaw(
         "The first L positions of a stream under a window. Every `period` positions a doping point "
         "works with the chance ψ, and then frees `reach` positions behind it.",
         partial(_doped, False, False),
@@ -177,13 +177,13 @@ LAWS = {
             (r"P_\mathrm{f}", doped.any_period.expr),
         ),
     ),
-    "stream": Entry(
+    "stream": NamedLaw(
         "The same without end, where the FER is 1.",
         partial(_doped, True, False),
         integral=partial(_doped, True, True),
         lines=((r"\text{stuck}", doped.no_wave.expr),),
     ),
-    "constant-reach": Entry(
+    "constant-reach": NamedLaw(
         "Two waves that also run out of iterations after a time B, with (β − α)/2 ≤ B ≤ β − α.",
         race.constant_reach,
     ),

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from numeric.codes.code import CoupledCode
 
 
-class Point(NamedTuple):
+class DopingPoint(NamedTuple):
     """Its first position, and the known share of each position from there to its last."""
 
     first: int
@@ -20,7 +20,7 @@ class Point(NamedTuple):
 class DopingPoints:
     """The points of one period. Along the chain they are numbered from 0, through every period."""
 
-    points: tuple[Point, ...]
+    points: tuple[DopingPoint, ...]
     period: int | None
 
     @classmethod
@@ -44,7 +44,7 @@ class DopingPoints:
                 groups.append([])
             groups[-1].append((at, share))
         points = (
-            Point(g[0][0], tuple(dict(g).get(at, 0.0) for at in range(g[0][0], g[-1][0] + 1)))
+            DopingPoint(g[0][0], tuple(dict(g).get(at, 0.0) for at in range(g[0][0], g[-1][0] + 1)))
             for g in groups
         )
         wrapped = (p._replace(first=p.first % period) if period else p for p in points)

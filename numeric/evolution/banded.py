@@ -27,7 +27,7 @@ def slot_slopes(node: Callable[[NDArray[Any]], NDArray[Any]], inputs: Array) -> 
     return np.asarray(node(inputs[:, None] + 1j * NUDGE * nudges).imag / NUDGE)
 
 
-class Band:
+class BandedSystem:
     """For a chain whose checks send `parts` numbers along an edge, and whose bits send `sent`.
 
     Vectors are ordered as (check position, edge type, part).

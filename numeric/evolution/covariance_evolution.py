@@ -14,7 +14,7 @@ from numeric.evolution import fluctuations
 from numeric.evolution.check_noise import check_covariance
 from numeric.evolution.correlation import fit_decay
 from numeric.evolution.fluctuations import Mean
-from numeric.evolution.mean_evolution import Array, Evolution, MeanChain, evolve
+from numeric.evolution.mean_evolution import Array, MeanChain, MeanEvolution, evolve
 from numeric.evolution.steady_state import head_start
 from numeric.evolution.thresholds import long_chain_threshold, reduced_eps, wave_speed
 
@@ -79,7 +79,7 @@ def covariance_evolution(dv: int, dc: int, eps: float, longest_lag: float = 0.0)
 
 
 def _covariance_from(
-    mean: Mean, run: Evolution, dv: int, dc: int, eps: float, step: float, now: int
+    mean: Mean, run: MeanEvolution, dv: int, dc: int, eps: float, step: float, now: int
 ) -> Array:
     """N times the covariance of r1 at step `now` with r1 from then on, both at fixed τ."""
     steps, n = mean.x.shape

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from numeric.codes.code import CoupledCode
-from numeric.evolution.residual import Evolution, Schedule
+from numeric.evolution.residual import DecoderEvolution, Schedule
 
 LONGEST_DOPED = 5000
 """A doped chain is run whole, so a longer one gets no answer, unless a window meets its period."""
@@ -31,7 +31,7 @@ def decoder_threshold(
     if period and schedule.window and max(_ENOUGH_PERIODS * period, _LONG) < code.L:
         # Past the first few, a window meets every period in the same state.
         code = code.changed(L=max(_ENOUGH_PERIODS, _LONG // period) * period)
-    evolution = Evolution(code.coupling, code.L, code.termination == "terminated", schedule)
+    evolution = DecoderEvolution(code.coupling, code.L, code.termination == "terminated", schedule)
     if code.pattern and evolution.reach > LONGEST_DOPED:
         return math.nan
     sent, known = float(code.L), np.zeros(1)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.errors import ConvergenceError
-from numeric.evolution.banded import Band, Bordered, slot_slopes
+from numeric.evolution.banded import BandedSystem, Bordered, slot_slopes
 from numeric.evolution.chain import Array, Chain, product_of_others
 
 SMALLEST = 1e-12
@@ -148,8 +148,8 @@ class FixedPoints:
         return None
 
     @cached_property
-    def _band(self) -> Band:
-        return Band(self.chain, parts=1, sent=1)
+    def _band(self) -> BandedSystem:
+        return BandedSystem(self.chain, parts=1, sent=1)
 
 
 def until(points: Iterator[FixedPoint], done: Callable[[FixedPoint], bool]) -> list[FixedPoint]:

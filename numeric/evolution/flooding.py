@@ -19,7 +19,7 @@ _AT_REST = 1e-9
 _NOTHING = 1e-100
 
 
-class Wiring(NamedTuple):
+class ChainArrays(NamedTuple):
     """A chain's arrays, with bits as (position, bit type, slot) and checks as (type, slot)."""
 
     target: Index
@@ -31,18 +31,18 @@ class Wiring(NamedTuple):
     memory: int
 
 
-class Flooding:
+class FloodingEvolution:
     """The messages of one chain at one ε, which `run` carries on.
 
     >>> from numeric.codes.coupling import Coupling
-    >>> flooding = Flooding(Chain.of(Coupling.semi_structured(3, 6), 20), 0.45)
+    >>> flooding = FloodingEvolution(Chain.of(Coupling.semi_structured(3, 6), 20), 0.45)
     >>> flooding.run(0, 22, [10, 10, 20]).sum(axis=1).round().tolist()
     [4.0, 3.0, 0.0]
     """
 
     def __init__(self, chain: Chain, eps: ArrayLike, square: bool = False) -> None:
         types, self.square = chain.types, square
-        self._wiring = wiring = Wiring(
+        self._wiring = wiring = ChainArrays(
             np.ascontiguousarray(chain.wiring.transpose(1, 2, 0)),
             np.ascontiguousarray(chain.fill.transpose(1, 2, 0)),
             np.array(np.broadcast_to(chain.channel(eps), chain.bits.shape), order="C"),
@@ -77,7 +77,13 @@ class Flooding:
 
 @kernel()
 def _flood(
-    wiring: Wiring, square: bool, steps: Array, q: Array, sent: Array, erased: Array, history: Array
+    wiring: ChainArrays,
+    square: bool,
+    steps: Array,
+    q: Array,
+    sent: Array,
+    erased: Array,
+    history: Array,
 ) -> None:
     edges, L = wiring.sockets.size, erased.size
     y, before = np.empty(q.size), np.empty(max(sent.shape[2], wiring.check_edge.shape[1]))
@@ -122,7 +128,7 @@ def _any_of(chance: float, count: int) -> float:
 
 @kernel(inline="always")
 def _update_checks(
-    wiring: Wiring, y: Array, q: Array, low: int, high: int, share: float, before: Array
+    wiring: ChainArrays, y: Array, q: Array, low: int, high: int, share: float, before: Array
 ) -> tuple[int, int]:
     """Returns the range of check positions that moved, which is reversed if none did."""
     edges, slots = wiring.sockets.size, wiring.check_edge.shape[1]
@@ -153,7 +159,7 @@ def _update_checks(
 
 @kernel(inline="always")
 def _update_bits(
-    wiring: Wiring, q: Array, sent: Array, erased: Array, first: int, last: int, before: Array
+    wiring: ChainArrays, q: Array, sent: Array, erased: Array, first: int, last: int, before: Array
 ) -> None:
     for i in range(first, last):
         total = 0.0

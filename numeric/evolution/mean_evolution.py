@@ -48,7 +48,7 @@ class MeanChain(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Evolution:
+class MeanEvolution:
     """The solution at equal steps of t: τ, r̄1, and if asked for y, by check position."""
 
     tau: Array
@@ -63,7 +63,7 @@ def evolve(
     step: float,
     done: Callable[[int, float, float], bool],
     keep_y: bool = False,
-) -> Evolution:
+) -> MeanEvolution:
     """Integrate until `done(steps so far, τ, r̄1)`, which is asked every few hundred steps."""
     y = np.ones(chain.L + chain.dv - 1)
     pieces = []
@@ -71,14 +71,14 @@ def evolve(
         tau, r1, history = _integrate(y, chain, dc, eps, step, _CHUNK)
         pieces.append((tau, r1, history if keep_y else history[:0].copy()))
         if done(chunk * _CHUNK, tau[-1], r1[-1]):
-            return Evolution(*(np.concatenate(part) for part in zip(*pieces, strict=True)))
+            return MeanEvolution(*(np.concatenate(part) for part in zip(*pieces, strict=True)))
     raise ConvergenceError(
         f"mean evolution of ({chain.dv}, {dc}) at eps = {eps:.9g} did not finish: "
         "the wave is too slow"
     )
 
 
-def decode(chain: MeanChain, dc: int, eps: float, step: float = 0.25) -> Evolution:
+def decode(chain: MeanChain, dc: int, eps: float, step: float = 0.25) -> MeanEvolution:
     """Integrate until no degree-one check is left."""
     return evolve(chain, dc, eps, step, lambda steps, tau, r1: r1 <= 1e-9 * eps)
 

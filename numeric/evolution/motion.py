@@ -12,7 +12,7 @@ import numpy as np
 
 from numeric.codes.coupling import Coupling
 from numeric.evolution.chain import Array, Chain
-from numeric.evolution.flooding import Flooding
+from numeric.evolution.flooding import FloodingEvolution
 
 LEAST = 1e-300
 _KEPT = 512
@@ -74,7 +74,7 @@ def motion(coupling: Coupling, eps: float) -> Motion | None:
     """
     reach = span(coupling)
     first, last, far = reach - 4, reach + 2, 3 * reach
-    flooding = Flooding(Chain.of(coupling, far + reach, "truncated"), eps)
+    flooding = FloodingEvolution(Chain.of(coupling, far + reach, "truncated"), eps)
     rows, times, stride = [flooding.erased.copy()[None]], [np.zeros(1)], 1
     while rows[-1][-1, last + reach // 2 + 1] > rows[-1][-1, far] / 2 > 0:
         if times[-1][-1] > _LONGEST_PACE * 2 * reach:
@@ -106,7 +106,7 @@ def lag(coupling: Coupling, eps: float, lead: float) -> float:
     """
     wave, reach = _moving(coupling, eps), span(coupling)
     slides = reach + math.ceil((reach if lead < 3 else 0) / (lead - 1) / 2)
-    flooding = Flooding(Chain.of(coupling, reach + slides, "truncated"), eps)
+    flooding = FloodingEvolution(Chain.of(coupling, reach + slides, "truncated"), eps)
     flooding.advance(0, reach, wave.start + wave.pace * reach / 2)
     front = reach + 1 + np.arange(slides)
     erased = flooding.advance(front - 2 * reach, front, lead * wave.pace)
@@ -126,7 +126,7 @@ def rear(coupling: Coupling, eps: float, square: bool) -> Rear:
     head = min(wave.tail_length(1e-7 * wave.bulk), reach / 2 + 1) + 1
     slides = reach + math.ceil(head / (1 - 1 / _CREEP))
     L = slides + 2 * reach
-    flooding = Flooding(Chain.of(coupling, L, "truncated"), eps, square)
+    flooding = FloodingEvolution(Chain.of(coupling, L, "truncated"), eps, square)
     began = wave.start + wave.pace * head
     flooding.advance(0, 3 * reach, began)
     stride = math.ceil(each / _SAMPLES_A_POSITION)
@@ -167,7 +167,7 @@ def collapse(coupling: Coupling, eps: float, L: int, terminated: bool, limit: in
         if terminated
         else Chain.of(coupling, L + 3 * span(coupling), "truncated")
     )
-    flooding = Flooding(chain, eps)
+    flooding = FloodingEvolution(chain, eps)
     rows = [flooding.erased[None, :L].copy()]
     while rows[-1][-1].sum() > 1e-45 and 32 * (len(rows) - 1) < limit:
         rows.append(flooding.run(0, chain.checks, np.ones(32))[:, :L])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from numeric.codes.coupling import Coupling
 from numeric.evolution.chain import Array, Chain
-from numeric.evolution.flooding import Flooding
+from numeric.evolution.flooding import FloodingEvolution
 from numeric.evolution.motion import motion, span
 
 _PATIENCE = 400_000
@@ -28,7 +28,7 @@ class Schedule(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Evolution:
+class DecoderEvolution:
     """The first `L` positions of a chain that is `terminated` there, or goes on."""
 
     coupling: Coupling
@@ -42,7 +42,7 @@ class Evolution:
         beyond = (self.schedule.window or 3 * span(self.coupling)) + self.coupling.memory
         return self.L + beyond * (not self.terminated)
 
-    def at_most(self, iterations: int) -> "Evolution":
+    def at_most(self, iterations: int) -> "DecoderEvolution":
         """With every limit held to this one."""
         W, each, first, square = self.schedule
         each, first = (min(limit or iterations, iterations) for limit in (each, first))
@@ -58,7 +58,7 @@ class Evolution:
         ending = "terminated" if self.terminated else "truncated"
         chain = Chain.of(self.coupling, self.reach, ending, known)
         W, each, first, square = self.schedule
-        flooding = Flooding(chain, eps, square)
+        flooding = FloodingEvolution(chain, eps, square)
         if W is None:
             return flooding.advance(0, chain.checks, each or _PATIENCE)[: self.L]
         flooding.advance(0, W, first or _PATIENCE)
@@ -89,7 +89,9 @@ class Evolution:
                 spared = math.floor(min(spare, rest / sum(speeds) + 1))
                 rest = max(rest - spared * sum(speeds), 0)
                 schedule = schedule._replace(iterations=each and each - spared)
-        erased = Evolution(self.coupling, run, self.terminated, schedule).erased(eps, most=most)
+        erased = DecoderEvolution(self.coupling, run, self.terminated, schedule).erased(
+            eps, most=most
+        )
         losses = np.array([erased, -np.expm1(-N * erased)])
         typical = run // 2 if W is None else max(run - 2 * W - span(self.coupling), 0)
         return np.asarray(losses.sum(axis=1) + rest * losses[:, typical])

@@ -95,14 +95,14 @@ def window_loss(coupling: Coupling, shares: Shares, window: int, eps: float) -> 
 
     It is negative, since the point's left wave comes back some way. None if no wave goes on.
     """
-    from numeric.evolution.flooding import Flooding
+    from numeric.evolution.flooding import FloodingEvolution
 
     w = coupling.memory
     before, after = window + 2 * w + 8, 2 * w + 6
     known = np.r_[np.zeros(before), shares, np.zeros(after + window + w)]
     # The first w check positions are never in view, so no wave starts from the left end.
     rear = np.arange(w, before + len(shares) + after)
-    flooding = Flooding(Chain.of(coupling, known.size, "truncated", known), eps)
+    flooding = FloodingEvolution(Chain.of(coupling, known.size, "truncated", known), eps)
     erased = flooding.advance(rear, rear + window, _SLIDE_ITERATIONS)
     stuck = erased[w + 4]
     if not erased[rear[-1] - w] < 1e-2 * stuck:

@@ -11,8 +11,8 @@ from scipy.special import log_ndtr
 
 from numeric.evolution.chain import Array
 from numeric.jit import kernel
-from numeric.race.grid import TINY, Grid, cubic, grid, index, lean_kernel
-from numeric.race.noise import NODES, Noise
+from numeric.race.grid import TINY, StretchedGrid, cubic, grid, index, lean_kernel
+from numeric.race.noise import NODES, PositionNoise
 
 POINTS = 64
 LONGEST_MARCH = 400
@@ -35,13 +35,15 @@ class Crossing:
     mean: float
     jitter: float
     variance: float
-    delays: Grid
+    delays: StretchedGrid
     odds: Array
     shelter: float = 0.0
     """The first so many positions can slow the wave, but not stall it."""
 
     @classmethod
-    def of(cls, noise: Noise, jitter: float, length: float, fineness: int = 1) -> "Crossing":
+    def of(
+        cls, noise: PositionNoise, jitter: float, length: float, fineness: int = 1
+    ) -> "Crossing":
         """March over `length` positions, from a start whose time has the variance `jitter`."""
         luck = noise.below(noise.edge, NODES * fineness)
         times = 1 / (1 - luck.z / noise.u)
@@ -144,7 +146,7 @@ def _start_delays(z: Array, u: float) -> Array:
 
 
 @lean_kernel
-def _odds_at(row: Array, delays: Grid, delay: float) -> float:
+def _odds_at(row: Array, delays: StretchedGrid, delay: float) -> float:
     """Off the grid the odds go on changing, so that a wave with time to spare is not late."""
     beyond = max(delay - delays.points[-1], 0.0) + 7 * min(delay - delays.points[0], 0.0)
     return float(cubic(row, index(delays, delay)) - beyond)
@@ -152,7 +154,12 @@ def _odds_at(row: Array, delays: Grid, delay: float) -> float:
 
 @kernel(fastmath=True)
 def _march(
-    earlier: Array, usual: Array, delay_at: Array, spreads: Array, delays: Grid, start: Array
+    earlier: Array,
+    usual: Array,
+    delay_at: Array,
+    spreads: Array,
+    delays: StretchedGrid,
+    start: Array,
 ) -> Array:
     """`earlier[k, i]` is the chance that the position before one with node k had node i."""
     nodes, points = usual.size, delays.points.size
@@ -178,7 +185,7 @@ def _march(
 
 
 @kernel(fastmath=True)
-def _late(odds: Array, delays: Grid, x: Array, delay: Array) -> Array:
+def _late(odds: Array, delays: StretchedGrid, x: Array, delay: Array) -> Array:
     chance = np.empty(x.size)
     for n in range(x.size):
         place = min(x[n], len(odds) - 1.0)

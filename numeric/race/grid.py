@@ -14,7 +14,7 @@ TINY = 1e-300
 lean_kernel = kernel(fastmath=True, _nrt=False, no_cfunc_wrapper=True)
 
 
-class Grid(NamedTuple):
+class StretchedGrid(NamedTuple):
     """Point n is at `origin` + `even`·sinh(`first` + n·`step`)."""
 
     origin: float
@@ -24,12 +24,12 @@ class Grid(NamedTuple):
     points: Array
 
 
-def grid(low: float, high: float, origin: float, even: float, count: int) -> Grid:
+def grid(low: float, high: float, origin: float, even: float, count: int) -> StretchedGrid:
     """So many points from `low` to `high`, about evenly spaced within `even` of the origin."""
     angles = np.linspace(
         math.asinh((low - origin) / even), math.asinh((high - origin) / even), count
     )
-    return Grid(
+    return StretchedGrid(
         float(origin),
         float(even),
         angles[0],
@@ -39,7 +39,7 @@ def grid(low: float, high: float, origin: float, even: float, count: int) -> Gri
 
 
 @lean_kernel
-def index(on: Grid, value: float) -> float:
+def index(on: StretchedGrid, value: float) -> float:
     """Where a value lies among the points. The ends are held."""
     place = (math.asinh((value - on.origin) / on.even) - on.first) / on.step
     return min(max(place, 0.0), on.points.size - 1.0)

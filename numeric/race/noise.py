@@ -36,7 +36,7 @@ class Luck:
 
 
 @dataclass(frozen=True)
-class Noise:
+class PositionNoise:
     """`u` scales Z, `correlation` is that of neighbouring positions, and `edge` gives the rate."""
 
     u: float
@@ -45,10 +45,10 @@ class Noise:
 
     @classmethod
     @lru_cache(64)
-    def matched(cls, u: float, correlation: float, log_rate: float) -> "Noise":
+    def matched(cls, u: float, correlation: float, log_rate: float) -> "PositionNoise":
         """The noise that stalls a wave at e^`log_rate` per position.
 
-        >>> noise = Noise.matched(4.0, 0.6, math.log(2e-4))
+        >>> noise = PositionNoise.matched(4.0, 0.6, math.log(2e-4))
         >>> round(noise.edge, 1), f"{noise.below(noise.edge).rate:.3e}"
         (3.5, '2.000e-04')
         """

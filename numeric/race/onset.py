@@ -13,7 +13,7 @@ import numpy as np
 
 from numeric.codes.coupling import Coupling
 from numeric.evolution.chain import Array, Chain
-from numeric.evolution.flooding import Flooding
+from numeric.evolution.flooding import FloodingEvolution
 from numeric.evolution.motion import LEAST, Motion, Rear, motion, span
 from numeric.race.track import Onset, open_track
 from numeric.race.travel import STOPPED, travel
@@ -65,7 +65,7 @@ def _lost(coupling: Coupling, eps: float, square: bool, lead: float) -> Array:
     wave, reach = motion(coupling, eps), span(coupling)
     assert wave is not None
     rears = range(reach + coupling.memory)
-    flooding = Flooding(_chain(coupling), eps, square)
+    flooding = FloodingEvolution(_chain(coupling), eps, square)
     fronts = [rear + 2 * reach for rear in rears]
     return flooding.advance(rears, fronts, lead * wave.pace)[:reach]
 

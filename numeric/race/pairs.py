@@ -14,7 +14,7 @@ import numpy as np
 
 from numeric.codes.coupling import Coupling
 from numeric.evolution.chain import Array, Chain, Types
-from numeric.evolution.flooding import Flooding
+from numeric.evolution.flooding import FloodingEvolution
 from numeric.evolution.motion import LEAST, Motion, span
 
 _SAMPLES_A_POSITION = 4
@@ -28,7 +28,7 @@ class Sockets(NamedTuple):
     shift: int
 
 
-class Twins(NamedTuple):
+class PairLosses(NamedTuple):
     """`number`·N² pairs of bits in a position, of which `sent` are sent. For each type of check
     they have the edges of each bit, and N times the chance that two of those meet."""
 
@@ -69,7 +69,7 @@ def lost_pairs(wave: Motion, N: int, square: bool, ahead: Array) -> Array:
 
 
 @cache
-def _twins(coupling: Coupling) -> list[Twins]:
+def _twins(coupling: Coupling) -> list[PairLosses]:
     owner = {e: (c, count) for c, check in enumerate(coupling.checks) for e, count in check.sockets}
     groups = []
     for bit in coupling.bits:
@@ -89,11 +89,11 @@ def _twins(coupling: Coupling) -> list[Twins]:
         cycles = sum(min(one.edges, other.edges) for one, other, chance in checks if chance)
         if sent and cycles > 1:
             number = float(bits[0].share * bits[1].share) / (1 + (a == b))
-            found.append(Twins(number, sent, tuple(checks)))
+            found.append(PairLosses(number, sent, tuple(checks)))
     return found
 
 
-class _Listening(Flooding):
+class _Listening(FloodingEvolution):
     @property
     def messages(self) -> Array:
         """From the checks, as (position, edge type)."""

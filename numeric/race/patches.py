@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from numeric.evolution.motion import span
-from numeric.evolution.residual import Evolution
+from numeric.evolution.residual import DecoderEvolution
 
 MOST_ITERATIONS = 400
 """So many stand for no limit."""
@@ -23,7 +23,9 @@ _NODES = 16
 _WIDTHS = (0.25, 0.5, 1.0)
 
 
-def patch_hazard(evolution: Evolution, eps: float, N: int, threshold: float, luck: float) -> float:
+def patch_hazard(
+    evolution: DecoderEvolution, eps: float, N: int, threshold: float, luck: float
+) -> float:
     """−log of the chance that no patch is left. `luck` is the variance of a position's ε."""
     L, W, reach = evolution.L, evolution.schedule.window, span(evolution.coupling)
     run = min(L, 2 * reach + min(W or 0, reach))
@@ -49,7 +51,7 @@ def patch_hazard(evolution: Evolution, eps: float, N: int, threshold: float, luc
 
 
 @lru_cache(4096)
-def _critical(evolution: Evolution, N: int, around: float, start: int, width: int) -> float:
+def _critical(evolution: DecoderEvolution, N: int, around: float, start: int, width: int) -> float:
     """The ε in a patch at which half of all frames keep a bit. It never falls as a limit rises."""
     eps, low, high = np.full(evolution.reach, around), 0.0, 1.0
     for _ in range(_HALVINGS):

@@ -13,7 +13,7 @@ import numpy as np
 from numeric.codes.coupling import Coupling
 from numeric.evolution.motion import Motion, motion
 from numeric.race.forms import Forms
-from numeric.race.noise import Noise
+from numeric.race.noise import PositionNoise
 
 EARLY_NOISE = 1.3
 """Fitted: the positions' worth of noise in a wave's time, over that of the positions it crosses."""
@@ -117,9 +117,9 @@ class Runner:
         """The decay per position of a noise with this barrier, and `gain` times that variance."""
         return float(np.clip(2 / (self.barrier.u**2 * self.variance * gain), *_DECAYS))
 
-    def noise(self, gain: float = 1.0) -> Noise:
+    def noise(self, gain: float = 1.0) -> PositionNoise:
         correlation = self.forms.neighbour_correlation(self.decay(gain))
-        return Noise.matched(self.barrier.u, float(correlation), self.barrier.log_rate)
+        return PositionNoise.matched(self.barrier.u, float(correlation), self.barrier.log_rate)
 
     def jitter(self, gain: float = 1.0) -> float:
         """The variance of the wave's own time as it sets out."""

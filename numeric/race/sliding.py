@@ -13,7 +13,7 @@ import numpy as np
 
 from numeric.evolution.chain import Array
 from numeric.jit import kernel
-from numeric.race.grid import Grid, cubic, grid, index, lean_kernel
+from numeric.race.grid import StretchedGrid, cubic, grid, index, lean_kernel
 from numeric.race.noise import Luck
 from numeric.race.runner import Runner
 from numeric.race.track import Track, least_speed
@@ -84,7 +84,7 @@ def losses(
     return np.asarray(_at_delays(values, delays, _STARTS) @ weights @ luck.usual / weights.sum())
 
 
-def _reachable(distances: Grid, track: Track, opening: Opening) -> Grid:
+def _reachable(distances: StretchedGrid, track: Track, opening: Opening) -> StretchedGrid:
     """Without the distances that are too short for a wave which outruns the rear with any luck."""
     nearest = min(track.farthest.min(), opening.reached[opening.onward == _NEVER].min())
     if track.lead * least_speed(track, nearest) < 1:
@@ -122,8 +122,8 @@ def _recur(
     stall: Array,
     stakes: Stakes,
     opening: Opening,
-    distances: Grid,
-    delays: Grid,
+    distances: StretchedGrid,
+    delays: StretchedGrid,
 ) -> Array:
     """The roots of the values of a wave that sets out, for each luck before it and each delay."""
     nodes, cells = stall.size, stakes.unfreed.size
@@ -155,7 +155,7 @@ def _recur(
 
 
 @kernel(fastmath=True)
-def _at_delays(roots: Array, delays: Grid, wanted: Array) -> Array:
+def _at_delays(roots: Array, delays: StretchedGrid, wanted: Array) -> Array:
     """The values at other delays: they rise too steeply for a sum over the grid's own."""
     values = np.empty((3, roots.shape[1], wanted.size))
     for n in range(wanted.size):
@@ -167,7 +167,9 @@ def _at_delays(roots: Array, delays: Grid, wanted: Array) -> Array:
 
 
 @kernel(fastmath=True)
-def _renew(track: Track, distances: Grid, x: float, reached: int, last: bool, moves: Array) -> None:
+def _renew(
+    track: Track, distances: StretchedGrid, x: float, reached: int, last: bool, moves: Array
+) -> None:
     """The moves from x. They are those of the next position, unless the rear has only begun."""
     near, points = track.block[0] + _REAR_FELT * track.width + 1, distances.points
     chosen, count = np.empty(reached, np.int64), 0
@@ -187,7 +189,7 @@ def _renew(track: Track, distances: Grid, x: float, reached: int, last: bool, mo
 
 @kernel(fastmath=True)
 def _set_out(
-    track: Track, opening: Opening, cell: int, to: float, distances: Grid, moves: Array
+    track: Track, opening: Opening, cell: int, to: float, distances: StretchedGrid, moves: Array
 ) -> None:
     """The moves of the waves that are in this position when the window first slides."""
     onward, reached = opening.onward[cell], opening.reached[cell]
@@ -212,7 +214,9 @@ def _set_out(
 
 
 @kernel(inline="always", fastmath=True)
-def _record(distances: Grid, d: float, bits: float, moves: Array, node: int, n: int) -> None:
+def _record(
+    distances: StretchedGrid, d: float, bits: float, moves: Array, node: int, n: int
+) -> None:
     """Where among the distances the wave ends, or −1; the bits lost; and the chance of any."""
     moves[node, n, 0] = -1.0 if d == STOPPED else index(distances, d)
     moves[node, n, 1], moves[node, n, 2] = bits, -math.expm1(-bits) if bits > 1e-6 else bits
@@ -233,7 +237,7 @@ def _waiting(
     stakes: Stakes,
     opening: Opening,
     cell: int,
-    delays: Grid,
+    delays: StretchedGrid,
     later: Array,
     later_waiting: Array,
     moves: Array,

@@ -49,7 +49,7 @@ class Plan(NamedTuple):
     gap: int  # moves between two trials of the next ε
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """Room for one Markov chain to work in."""
 
     loaded: Decoding  # the frame as it comes from the channel
@@ -66,11 +66,11 @@ class Bench(NamedTuple):
 TRIALS, SURVIVALS, ACCEPTED = range(3)  # the last is followed by that of the other reach
 
 
-def new_bench(layout: Layout) -> Bench:
+def new_bench(layout: Layout) -> Workspace:
     loaded, base, near, work = (new_decoding(layout) for _ in range(4))
     picks, bits, counts = (np.zeros(n, np.int64) for n in (*[len(layout.marks) + 64] * 2, 4))
     unsettled = np.zeros_like(layout.marks)
-    return Bench(loaded, base, near, work, new_frame(layout), unsettled, picks, bits, counts)
+    return Workspace(loaded, base, near, work, new_frame(layout), unsettled, picks, bits, counts)
 
 
 @inner_kernel
@@ -89,7 +89,7 @@ def _decode_around(layout: Layout, frame: Frame, base: Decoding, hole: Span) -> 
 def _pick(
     layout: Layout,
     frame: Frame,
-    bench: Bench,
+    bench: Workspace,
     zone: Span,
     moves: int,
     each: int,
@@ -126,7 +126,7 @@ def _decode_worst(layout: Layout, frame: Frame, near: Decoding, rear: int, hole:
 
 @inner_kernel
 def _try_next_eps(
-    layout: Layout, frame: Frame, bench: Bench, rung: Rung, survivor: Frame, stream: Stream
+    layout: Layout, frame: Frame, bench: Workspace, rung: Rung, survivor: Frame, stream: Stream
 ) -> None:
     """Reveal bits as the next ε would. `survivor` is kept a uniform pick of what still fails."""
     work, counts, every = bench.work, bench.counts, (whole(0), len(frame.erased))
@@ -157,7 +157,7 @@ def _try_next_eps(
 def _visit(
     layout: Layout,
     frame: Frame,
-    bench: Bench,
+    bench: Workspace,
     place: Span,
     site: Site,
     reach: int,
@@ -223,7 +223,7 @@ def _visit(
 
 
 @outer_kernel
-def settle(layout: Layout, frame: Frame, bench: Bench, certain_end: int) -> Span:
+def settle(layout: Layout, frame: Frame, bench: Workspace, certain_end: int) -> Span:
     """Decode a frame into `bench.work`, and keep it in `bench.base` as it came."""
     load(layout, frame, bench.base)
     restore(layout, bench.base, bench.work, (whole(0), len(frame.erased)))
@@ -234,7 +234,7 @@ def settle(layout: Layout, frame: Frame, bench: Bench, certain_end: int) -> Span
 def walk(
     layout: Layout,
     frame: Frame,
-    bench: Bench,
+    bench: Workspace,
     rung: Rung,
     plan: Plan,
     rounds: int,

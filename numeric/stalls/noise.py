@@ -11,7 +11,7 @@ from numeric.stalls.tilted import Wall, Walls
 _TINY = 1e-200
 
 
-class Luck(NamedTuple):
+class WallMessages(NamedTuple):
     """A wall's messages both ways and their tilts, and each bit's; with any leading axes.
 
     Bits have their messages by slot in `heard`, and their erasure rate in `channel`.
@@ -26,7 +26,7 @@ class Luck(NamedTuple):
     tilt: Array
 
     @classmethod
-    def of(cls, walls: Walls, wall: Wall, shift: int = 0) -> "Luck":
+    def of(cls, walls: Walls, wall: Wall, shift: int = 0) -> "WallMessages":
         """The wall moved on by `shift` positions. Nothing is tilted where it has no values."""
         chain, (_, y, stuck) = walls.chain, np.maximum(walls.socket_means(wall), _TINY)
         alpha = np.log(np.maximum(wall.q + wall.p, _TINY) / np.maximum(wall.q, _TINY))
@@ -38,10 +38,10 @@ class Luck(NamedTuple):
         return cls(*(x.take(source, -2, mode="clip") * there for x in (*parts, channel, tilt)))
 
 
-def covariance(walls: Walls, one: Luck, other: Luck) -> Array:
+def covariance(walls: Walls, one: WallMessages, other: WallMessages) -> Array:
     """For one wall with itself, it is 2I to first order in the tilts. The chain is truncated."""
     forms, chain, types = walls.equations, walls.chain, walls.chain.types
-    both = Luck(*map(np.minimum, one, other))
+    both = WallMessages(*map(np.minimum, one, other))
     stuck = (x.channel * x.heard.prod(axis=-3) for x in (one, other, both))
     bits = forms.stuck_covariance(one.tilt, other.tilt, *stuck)
     erased = (x.q * x.y for x in (one, other, both))
@@ -63,10 +63,12 @@ def covariance(walls: Walls, one: Luck, other: Luck) -> Array:
 
 def correlations(walls: Walls, wall: Wall, others: list[Wall], shifts: range) -> Array:
     """Between one wall and each of the others at each shift, as (other, shift)."""
-    one, rows = Luck.of(walls, wall), []
+    one, rows = WallMessages.of(walls, wall), []
     for other in others:
-        moved = Luck(*map(np.stack, zip(*(Luck.of(walls, other, k) for k in shifts), strict=True)))
-        own = Luck.of(walls, other)
+        moved = WallMessages(
+            *map(np.stack, zip(*(WallMessages.of(walls, other, k) for k in shifts), strict=True))
+        )
+        own = WallMessages.of(walls, other)
         spread = np.sqrt(covariance(walls, one, one) * covariance(walls, own, own))
         rows.append(covariance(walls, one, moved) / spread)
     return np.array(rows)

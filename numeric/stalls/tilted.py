@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from numeric.errors import ConvergenceError
-from numeric.evolution.banded import NUDGE, Band, Bordered, Factors, slot_slopes
+from numeric.evolution.banded import NUDGE, BandedSystem, Bordered, Factors, slot_slopes
 from numeric.evolution.chain import Array, Chain, product_of_others
 from numeric.stalls.socket_groups import Group, all_sockets, other_sockets
 
@@ -238,12 +238,12 @@ class Walls:
         return Bordered(self._band.factored(at_bits[:3], at_checks), pushes, rows, corner)
 
     @cached_property
-    def _band(self) -> Band:
-        return Band(self.chain, parts=2, sent=3)
+    def _band(self) -> BandedSystem:
+        return BandedSystem(self.chain, parts=2, sent=3)
 
     @cached_property
-    def _cycle_band(self) -> Band:
-        return Band(self.chain, parts=1, sent=1)
+    def _cycle_band(self) -> BandedSystem:
+        return BandedSystem(self.chain, parts=1, sent=1)
 
     def _heard(self, wall: Wall) -> Array:
         return np.stack([self.chain.to_bits(wall.q, 1.0), self.chain.to_bits(wall.p, 0.0)])

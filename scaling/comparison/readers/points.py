@@ -23,7 +23,7 @@ from scaling.comparison.readers.grid import COMMENT, Grid, Row
 from scaling.comparison.readers.lengths import settle_n
 from scaling.comparison.readers.measurements import RowReader, measure
 from scaling.comparison.readers.own_tables import find_grids
-from scaling.comparison.readers.pooling import Run, pooled
+from scaling.comparison.readers.pooling import RowRates, pooled
 from scaling.comparison.readers.remarks import Remarks
 from scaling.comparison.readers.settings import Asked, Setting
 from scaling.output import number_formats
@@ -31,7 +31,7 @@ from scaling.simulation.recorded import results_of
 from scaling.simulation.resume import Entry, entries_in, is_resume_file
 
 _LONGEST_LINE = 2**20
-_Runs = dict[tuple[Setting, str], list[Run]]
+_Runs = dict[tuple[Setting, str], list[RowRates]]
 
 
 @dataclass(frozen=True)
@@ -194,7 +194,7 @@ def _runs(
         else:
             counted = "waterfall" if large_only else "raw_total" if raw else "total"
             rates = measure(row, "raw_" if raw and has_raw else "", counted=not subset)
-            run = Run(place, rates, frames, _identity(row, rates), bool(frames) and not subset)
+            run = RowRates(place, rates, frames, _identity(row, rates), bool(frames) and not subset)
             runs.setdefault((setting, counted), []).append(run)
     return runs
 

@@ -10,7 +10,7 @@ from scaling.simulation.intervals import interval
 
 
 @dataclass(frozen=True)
-class Run:
+class RowRates:
     """One row's rates. Rows with the same `identity` decoded the same frames, as far as both go."""
 
     place: str
@@ -20,9 +20,9 @@ class Run:
     poolable: bool
 
 
-def pooled(runs: list[Run], remarks: Remarks) -> list[dict[str, float]]:
+def pooled(runs: list[RowRates], remarks: Remarks) -> list[dict[str, float]]:
     """The points in order of ε. Rows that do not say their frames stay apart."""
-    by_eps: dict[float, list[Run]] = {}
+    by_eps: dict[float, list[RowRates]] = {}
     for run in _without_repeats(runs, remarks):
         by_eps.setdefault(run.rates["eps"], []).append(run)
     points, joined = [], []
@@ -37,8 +37,8 @@ def pooled(runs: list[Run], remarks: Remarks) -> list[dict[str, float]]:
     return points
 
 
-def _without_repeats(runs: list[Run], remarks: Remarks) -> list[Run]:
-    longest: dict[Hashable, Run] = {}
+def _without_repeats(runs: list[RowRates], remarks: Remarks) -> list[RowRates]:
+    longest: dict[Hashable, RowRates] = {}
     for run in sorted(runs, key=lambda run: -(run.frames or 0)):
         longest.setdefault(run.identity, run)
     kept = []
@@ -50,7 +50,7 @@ def _without_repeats(runs: list[Run], remarks: Remarks) -> list[Run]:
     return kept
 
 
-def _pool(runs: list[Run]) -> dict[str, float]:
+def _pool(runs: list[RowRates]) -> dict[str, float]:
     frames = sum(run.frames or 0 for run in runs)
     shares = [((run.frames or 0) / frames, run.rates) for run in runs]
     point = {"eps": runs[0].rates["eps"]}
@@ -64,7 +64,7 @@ def _pool(runs: list[Run]) -> dict[str, float]:
     return point
 
 
-def _inflation(run: Run) -> float:
+def _inflation(run: RowRates) -> float:
     """How much more the row's FER varies, by its own interval, than independent frames would."""
     low, high = interval(run.rates["fer"], float(run.frames or 1), graphs=1)
     ratio = (run.rates["fer_high"] - run.rates["fer_low"]) / (high - low)

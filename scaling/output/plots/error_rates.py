@@ -14,7 +14,14 @@ from numeric.codes.code import CoupledCode
 from numeric.evolution.thresholds import long_chain_threshold
 from scaling.output.number_formats import listed
 from scaling.output.plots.series import Series, along_sweep, by_limit
-from scaling.output.plots.sheet import FLOOR_STYLE, THRESHOLD_STYLE, Band, Sheet, describe, sheet_of
+from scaling.output.plots.sheet import (
+    FLOOR_STYLE,
+    THRESHOLD_STYLE,
+    Shading,
+    Sheet,
+    describe,
+    sheet_of,
+)
 from scaling.solving.error_floor import floor_rates
 
 AXIS_LABELS = {
@@ -147,7 +154,7 @@ def _band(ax: Axes, sheet: Sheet, law: Series, rate: str, line: Line2D) -> None:
     parts.append(ax.vlines(x[lone], low[lone], high[lone], alpha=0.3, linewidth=6, gid="band"))
     parts += ax.plot(x[measured], y[measured], ".", markersize=6, gid="measured")
     parts += ax.plot(x[bound], y[bound], linestyle="", marker="$↓$", markersize=8, gid="bound")
-    sheet.bands.append(Band(line, parts, bool(measured.any()), y[bound]))
+    sheet.bands.append(Shading(line, parts, bool(measured.any()), y[bound]))
     sheet.has_bounds |= bool(bound.any())
 
 

@@ -30,7 +30,7 @@ _DECADES_BELOW_FLOOR = 3
 _DECADES_TO_REACH_FLOOR = 2
 
 
-class Band(NamedTuple):
+class Shading(NamedTuple):
     """What is drawn around a line, and takes its colour. `bounds` are the heights of its arrows."""
 
     line: Line2D
@@ -47,7 +47,7 @@ class Sheet:
     laws: list[tuple[Setting, str, Line2D]] = field(default_factory=list)
     floors: list[Line2D] = field(default_factory=list)
     points: list[tuple[Setting, str, NDArray[np.float64]]] = field(default_factory=list)
-    bands: list[Band] = field(default_factory=list)
+    bands: list[Shading] = field(default_factory=list)
     has_bounds: bool = False
     thresholds: set[float] = field(default_factory=set)
     title: str = ""

@@ -14,7 +14,7 @@ from scaling.console.standard_error import warn
 from scaling.output.flags import doubts
 from scaling.prediction.auto.budget import Budget
 from scaling.prediction.auto.floor import FLOOR_ERROR, FLOORS, floors_of
-from scaling.prediction.auto.measuring import Bench, Measurement, Row
+from scaling.prediction.auto.measuring import Measurement, Measurements, Row
 from scaling.prediction.auto.record import error_factors, off_the_record
 from scaling.prediction.curve import Curve, in_floats
 from scaling.prediction.models.contract import PARAMETERS, Request
@@ -71,13 +71,13 @@ def answer(request: Request, budget: Budget) -> Curve:
     return with_measurements(request, curve, rows, bench)
 
 
-def bench_for(request: Request, budget: Budget) -> Bench:
+def bench_for(request: Request, budget: Budget) -> Measurements:
     """A law takes any N, but a measurement needs a graph."""
     code = request.code
     if isinstance(code, CoupledCode) and (N := code.nearest_length(code.block_length())) != code.N:
         warn(f"N = {code.N} has no graph, so what is measured is measured at N = {N}")
         code = code.changed(N=N)
-    return Bench(code, request.decoder, budget)
+    return Measurements(code, request.decoder, budget)
 
 
 def out_of_reach(curve: Curve) -> NDArray[np.bool_]:
@@ -104,7 +104,7 @@ def with_intervals(request: Request, curve: Curve) -> Curve:
 
 
 def with_measurements(
-    request: Request, curve: Curve, rows: NDArray[np.intp], bench: Bench
+    request: Request, curve: Curve, rows: NDArray[np.intp], bench: Measurements
 ) -> Curve:
     """Replace these rows by what the bench has found, and by a bound where that is nothing."""
     columns, eps = curve.columns, request.eps

@@ -36,7 +36,7 @@ class Measurement:
 
 
 @dataclass
-class Bench:
+class Measurements:
     """One code and decoder, and what has been measured of them, by ε."""
 
     code: Code

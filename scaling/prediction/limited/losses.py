@@ -11,7 +11,7 @@ from derivations.formula import Arithmetic
 from numeric.codes.code import CoupledCode
 from numeric.codes.coupling import Coupling
 from numeric.decoders.decoder import Decoder
-from numeric.evolution.residual import Evolution, Schedule
+from numeric.evolution.residual import DecoderEvolution, Schedule
 from numeric.race.forms import Forms
 from numeric.race.full import FullRace
 from numeric.race.patches import patch_hazard
@@ -93,7 +93,7 @@ def _without_a_race(
     schedule = Schedule(
         decoder.window, decoder.iterations, decoder.first_iterations, decoder.square
     )
-    own = Evolution(code.coupling, code.L, terminated, schedule)
+    own = DecoderEvolution(code.coupling, code.L, terminated, schedule)
     free = replace(own, schedule=Schedule(decoder.window, None, None, False))
     threshold = chain_span(code.coupling, terminated).threshold
     lost, least = (one.at_most(_ENOUGH).lost(eps, N) for one in (own, free))

@@ -88,7 +88,7 @@ class Request:
 
 
 class Evaluator(Protocol):
-    """What a `Law` is handed: the request's arithmetic, and the rates of any one stretch."""
+    """What a `WaterfallLaw` is handed: the request's arithmetic, and the rates of one stretch."""
 
     def evaluate(self, formula: Formula, *arguments: Any) -> Any: ...
 
@@ -97,7 +97,7 @@ class Evaluator(Protocol):
     def exp(self, logarithm: NDArray[np.float64]) -> Any: ...
 
 
-class Law(Protocol):
+class WaterfallLaw(Protocol):
     """How a model puts the waterfall together."""
 
     def rates(self, evaluator: Evaluator) -> list[Any]:
@@ -174,13 +174,13 @@ class Inputs:
     that lose under N/4 bits. With `shares_capped`, BER and BLER never exceed the FER.
     """
 
-    law: Law
+    law: WaterfallLaw
     parameters: Mapping[str, Any]
     noise: str
     flags: Mapping[str, Any] = field(default_factory=dict)
     undefined: Any = False
     rate_flags: Callable[[NDArray[np.float64]], Mapping[str, Any]] | None = None
-    full_bp: Law | None = None
+    full_bp: WaterfallLaw | None = None
     small_losses: tuple[Any, Any, Any] | None = None
     shares_capped: bool = False
     everywhere: Any = False

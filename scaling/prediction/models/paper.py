@@ -12,10 +12,10 @@ from numeric.decoders.decoder import Decoder
 from scaling.prediction.models.contract import (
     PARAMETERS,
     Inputs,
-    Law,
     Model,
     Request,
     Stretch,
+    WaterfallLaw,
     WindowPhases,
 )
 from scaling.prediction.models.wave_source import noise_source, solved_wave
@@ -61,7 +61,7 @@ def inputs(request: Request) -> Inputs:
         return Stretch(law, length, u, values["theta"], alpha, beta, values["speed"])
 
     first = whole = stretch(laws.two_waves if terminated else laws.one_wave, code.L)
-    law: Law = whole
+    law: WaterfallLaw = whole
     if W is not None:
         last = min(W, code.L)
         first = stretch(laws.one_wave, max(code.L - W, 1))

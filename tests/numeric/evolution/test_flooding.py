@@ -5,8 +5,8 @@ from numeric.codes.ensemble import Ensemble
 from numeric.codes.protograph import Protograph
 from numeric.evolution import residual
 from numeric.evolution.chain import Chain
-from numeric.evolution.flooding import Flooding
-from numeric.evolution.residual import Evolution, Schedule
+from numeric.evolution.flooding import FloodingEvolution
+from numeric.evolution.residual import DecoderEvolution, Schedule
 
 REGULAR = Ensemble(4, 8, 12).coupling
 PUNCTURED = Protograph("1 2 0;0 1 1|1 0 1;2 1 1", L=12, punctured=[1]).coupling
@@ -16,7 +16,7 @@ PUNCTURED = Protograph("1 2 0;0 1 1|1 0 1;2 1 1", L=12, punctured=[1]).coupling
 def test_the_kernel_takes_the_steps_of_the_chain(coupling):
     chain = Chain.of(coupling, 12, known=np.arange(12) == 5)
     q = chain.settle(0.4, limit=9, tolerance=0)
-    found = Flooding(chain, 0.4).advance(0, chain.checks, 9)
+    found = FloodingEvolution(chain, 0.4).advance(0, chain.checks, 9)
     assert found == pytest.approx(chain.stuck(q, 0.4, sent_only=True), rel=1e-7, abs=1e-90)
 
 
@@ -24,7 +24,7 @@ def test_the_kernel_takes_the_steps_of_the_chain(coupling):
 def test_a_window_leaves_what_the_yardstick_leaves_of_a_long_block(flood, square):
     options = ("W=6", "I=3", "first=5", f"square={square:d}")
     counts = flood("4,8", 12, 200_000, 0.45, 1, 1, *options)
-    left = Evolution(REGULAR, 12, True, Schedule(6, 3, 5, square)).erased(0.45).sum()
+    left = DecoderEvolution(REGULAR, 12, True, Schedule(6, 3, 5, square)).erased(0.45).sum()
     assert left == pytest.approx(counts.raw_bit_errors / 200_000, rel=0.05)
 
 
@@ -32,7 +32,7 @@ def test_a_window_leaves_what_the_yardstick_leaves_of_a_long_block(flood, square
 @pytest.mark.parametrize("schedule", [Schedule(None, 600, None, False), Schedule(7, 9, 20, True)])
 def test_a_long_chain_run_in_part_loses_what_it_does_whole(monkeypatch, schedule, terminated):
     monkeypatch.setattr(residual, "_SLIDES", (60, 60))
-    evolution = Evolution(REGULAR, 500, terminated, schedule)
+    evolution = DecoderEvolution(REGULAR, 500, terminated, schedule)
     whole = evolution.erased(0.45).sum()
     assert whole > 0
     assert evolution.lost(0.45)[0] == pytest.approx(whole, rel=0.02)

@@ -6,19 +6,19 @@ import pytest
 from derivations import race, scaled
 from derivations.floats import FLOATS
 from numeric.race.crossing import Crossing, Meeting
-from numeric.race.noise import NODES, Noise
+from numeric.race.noise import NODES, PositionNoise
 
 
 @pytest.mark.parametrize("rate", [0.3, 1e-3, 1e-12])
 def test_the_noise_stalls_a_wave_at_the_rate_asked_for(rate):
-    noise = Noise.matched(8.0, 0.6, math.log(rate))
+    noise = PositionNoise.matched(8.0, 0.6, math.log(rate))
     assert noise.below(noise.edge, 3 * NODES).rate == pytest.approx(rate, rel=1e-3)
 
 
 @pytest.mark.parametrize("rate", [1e-2, 1e-13])
 def test_waves_of_a_steady_speed_follow_the_law_of_a_constant_reach(rate):
     length, reach = 30.0, 21.0
-    wave = Crossing.of(Noise.matched(1e4, 0.6, math.log(rate)), 1e-8, length)
+    wave = Crossing.of(PositionNoise.matched(1e4, 0.6, math.log(rate)), 1e-8, length)
     unmet, met = Meeting((wave, wave), (1.0, 1.0), length).unmet(np.array([reach]))
     limited, free = (
         float(
@@ -30,7 +30,11 @@ def test_waves_of_a_steady_speed_follow_the_law_of_a_constant_reach(rate):
 
 
 def test_a_wave_is_as_often_late_as_a_sampled_one():
-    noise, rng, waves = Noise.matched(3.5, 0.6, math.log(1e-3)), np.random.default_rng(1), 200_000
+    noise, rng, waves = (
+        PositionNoise.matched(3.5, 0.6, math.log(1e-3)),
+        np.random.default_rng(1),
+        200_000,
+    )
     z, time = rng.normal(size=(2, waves))
     time = np.where(time > 0, np.expm1(time * 2 / 3.5) * 3.5 / 2, time)
     time = (time - time.mean()) / 2

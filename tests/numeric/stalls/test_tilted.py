@@ -8,7 +8,7 @@ from numeric.evolution.bulk import bulk_density
 from numeric.evolution.chain import Chain, Types
 from numeric.evolution.chain_thresholds import still_wave
 from numeric.evolution.covariance_evolution import covariance_evolution
-from numeric.stalls.noise import Luck, correlations, covariance
+from numeric.stalls.noise import WallMessages, correlations, covariance
 from numeric.stalls.open_wall import OpenWall
 from numeric.stalls.tilted import Pins, Wall, Walls
 from scaling.solving.wall_equations import wall_equations
@@ -58,7 +58,7 @@ def test_the_noise_of_walls_near_the_threshold_is_that_of_covariance_evolution()
         bulk_density(coupling, eps),
     )
     first, second = next(solver.descent(eps, density))
-    luck = Luck.of(solver.walls, first.wall)
+    luck = WallMessages.of(solver.walls, first.wall)
     assert covariance(solver.walls, luck, luck) == pytest.approx(first.barrier**2, rel=0.02)
 
     found = correlations(solver.walls, first.wall, [second.wall], range(2))[0]

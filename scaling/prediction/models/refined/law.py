@@ -10,7 +10,7 @@ from scaling.prediction.models.refined import stretches
 from scaling.prediction.models.refined.fitted import FITTED, Fitted
 from scaling.prediction.models.refined.slides import sliding
 from scaling.prediction.models.refined.stops import Rates
-from scaling.prediction.models.refined.stretches import OpenWave, Stretches
+from scaling.prediction.models.refined.stretches import LoneWave, Stretches
 from scaling.solving import families
 from scaling.solving.interpolation import Array
 
@@ -24,7 +24,7 @@ class Failures(NamedTuple):
     large: Rates
     small: Rates
     full_bp: Rates
-    wave: OpenWave
+    wave: LoneWave
     from_runs: Array
 
 

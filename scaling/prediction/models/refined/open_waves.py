@@ -8,7 +8,7 @@ import numpy as np
 
 from derivations import laws
 from numeric.codes.code import MAX_L
-from scaling.prediction.models.contract import Inputs, Law, Request, Stretch, WindowPhases
+from scaling.prediction.models.contract import Inputs, Request, Stretch, WaterfallLaw, WindowPhases
 from scaling.prediction.models.refined.lengths import Lengths, Run
 from scaling.prediction.models.refined.reach import FEWEST_SLIDES, flags
 from scaling.prediction.models.refined.sides import Side, both_sides
@@ -46,7 +46,7 @@ def inputs(request: Request) -> Inputs:
         lengths = Lengths.facing(left, right, profile("pair", code.coupling, request.eps))
         run = lengths.two_waves(L)
         whole = both(run)
-    law: Law = whole
+    law: WaterfallLaw = whole
     window_floor, barrier_left = None, np.ones(speed.shape)
     if W is not None and code.termination == "unterminated":
         # The window slides past all that is counted, and no wave comes back.

@@ -16,7 +16,7 @@ from derivations import scaled
 from derivations.floats import FLOATS
 from numeric.codes.coupling import Coupling
 from numeric.errors import ConvergenceError
-from scaling.prediction.models.contract import Evaluator, Inputs, Law, Logarithms, Request
+from scaling.prediction.models.contract import Evaluator, Inputs, Logarithms, Request, WaterfallLaw
 from scaling.prediction.models.refined import open_waves
 from scaling.prediction.models.refined.answer import answer
 from scaling.prediction.models.refined.fitted import FITTED
@@ -41,7 +41,7 @@ class Joined:
 
     low: NDArray[np.bool_]
     lower: Logarithms
-    upper: Law
+    upper: WaterfallLaw
 
     def rates(self, evaluator: Evaluator) -> list[Any]:
         if self.low.all():
@@ -92,7 +92,7 @@ def _joined(request: Request, summed: Inputs, seam: float, width: float) -> Inpu
     }
     flags["weak-wave"] |= low & (abs(apart[0, 0]) > 2 * math.log(_AGREEMENT)) & (fade > 0)
 
-    def joined(law: Law) -> Law:
+    def joined(law: WaterfallLaw) -> WaterfallLaw:
         return Joined(low, lower, law) if low.any() else law
 
     return replace(

@@ -12,7 +12,7 @@ from scaling.prediction.models.refined import stops
 from scaling.prediction.models.refined.fitted import Fitted
 from scaling.prediction.models.refined.lags import lagging
 from scaling.prediction.models.refined.stops import LARGE, NEVER, Rates, log_sum
-from scaling.prediction.models.refined.stretches import OpenWave
+from scaling.prediction.models.refined.stretches import LoneWave
 from scaling.solving import families
 from scaling.solving.interpolation import Array, between
 
@@ -32,7 +32,7 @@ class Sliding(NamedTuple):
     slides: Array
 
 
-def sliding(code: CoupledCode, W: int, eps: Array, wave: OpenWave, fitted: Fitted) -> Sliding:
+def sliding(code: CoupledCode, W: int, eps: Array, wave: LoneWave, fitted: Fitted) -> Sliding:
     """Each slide is a new chance to lose bits, until the window reaches the end of the chain."""
     N, endless = code.block_length(), code.termination == "unterminated"
     lag = lagging(code, W, eps, wave.decay, fitted)

@@ -26,7 +26,7 @@ _NARROWEST_STALL = 1.5
 
 
 @dataclass(frozen=True)
-class OpenWave:
+class LoneWave:
     """One wave far from all else, at a row of ε. It stalls at e^`log_rate` per position.
 
     The bulk has `density` stuck bits per N at a position, `sent_density` of them sent, and each
@@ -57,7 +57,7 @@ class Stretches:
     bits: Array
     blocks: Array
     u: Array
-    wave: OpenWave
+    wave: LoneWave
 
     @classmethod
     def of(
@@ -79,7 +79,7 @@ class Stretches:
         width = size[-1] / density
         # A wave that sets out is already past a low barrier at times, which gains it some room.
         span = span - fitted.head_start / (1 + np.maximum(u, 0) ** 2)
-        wave = OpenWave(
+        wave = LoneWave(
             u[:, -1],
             (per_size[:, -1] + np.log(density)) / 2,
             density,

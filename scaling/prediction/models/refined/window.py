@@ -17,7 +17,7 @@ _LAG_STEPS = np.linspace(0, 1, 49)
 
 
 @dataclass(frozen=True)
-class Sliding:
+class SlidingPhase:
     """The sliding phase, with one entry for each ε.
 
     `u` and `theta` give its stall rate. The last window's own wave frees the chain back to
@@ -33,7 +33,7 @@ class Sliding:
     window_floor: tuple[Array, Array, Array]
 
 
-def sliding(code: CoupledCode, W: int, side: Side, lengths: Lengths) -> Sliding:
+def sliding(code: CoupledCode, W: int, side: Side, lengths: Lengths) -> SlidingPhase:
     """A window's front cuts the chain, and a wall that lags close behind a cut stalls cheaply.
 
     The wave is lost when it lags so far that the window's rear is within its boundary margin.
@@ -83,7 +83,7 @@ def sliding(code: CoupledCode, W: int, side: Side, lengths: Lengths) -> Sliding:
     fer = refined.evaluate(refined.at_least_one, rescued + tail_blocks)
     bler = np.minimum((in_part * (1 + span / 2) + tail_blocks) / code.L, fer)
     ber = np.minimum((in_part * bits + tail_bits) / (code.L * N * sent), bler)
-    return Sliding(u, rate.theta * gain, stuck_to, large_until, lost_until, (fer, ber, bler))
+    return SlidingPhase(u, rate.theta * gain, stuck_to, large_until, lost_until, (fer, ber, bler))
 
 
 def _usual_lag(distance: Array, barrier: Array) -> Array:
