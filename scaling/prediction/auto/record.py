@@ -21,7 +21,8 @@ _ROUGH = ((1.35, 1.45), (1.6, 1.75), (1.5, 1.6))
 _ROUGH_ELSEWHERE = ((1.38, 1.42), (5.0, 1.6), (3.0, 2.0))
 _DOPED = ((1.5, 1.45), (1.85, 1.35), (1.7, 1.3))
 _LIMITED = ((1.35, 1.45), (1.6, 1.75), (1.6, 1.6))
-_LIMITED_DEEP = ((3.0, 3.0),) * 3  # a guess: nothing below 1e-4 is on record
+_LIMITED_DEEP = ((3.0, 3.0),) * 3
+_LIMITED_DEEP_WINDOW = ((4.0, 8.0), (10.0, 10.0), (10.0, 10.0))
 _DEEP = ((1.7, 1.7),) * 3
 _DEEP_ELSEWHERE = ((2.0, 2.0),) * 3
 
@@ -45,7 +46,7 @@ def error_factors(request: Request, curve: Curve) -> dict[str, tuple[Any, Any]]:
         (rough, _ROUGH_ELSEWHERE if elsewhere else _ROUGH),
         (doped, _DOPED),
         (limited, _LIMITED),
-        (limited & (curve.log10("total_fer") < -4), _LIMITED_DEEP),
+        (limited & (curve.log10("total_fer") < -4), _LIMITED_DEEP_WINDOW if W else _LIMITED_DEEP),
         (deep, _DEEP),
         (deep & elsewhere, _DEEP_ELSEWHERE),
     )
