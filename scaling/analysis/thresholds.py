@@ -102,9 +102,11 @@ def threshold(
         own, points = doped_chain_threshold(code, limit), DopingPoints.of(code).points
         restarts = max(doping_threshold(code.coupling, point.shares) for point in points)
     elif terminated:
+        from numeric.evolution.blas import one_thread
         from numeric.evolution.chain_thresholds import chain_threshold
 
-        own = chain_threshold(code.coupling, code.L)
+        with one_thread():
+            own = chain_threshold(code.coupling, code.L)
     if isinstance(decoders, Decoder):
         reached: Any = _of_decoder(code, decoders, most, own)
     else:

@@ -1,6 +1,7 @@
 """The `scldpc` command: runs one subcommand, and turns what goes wrong into one line."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -40,6 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if status >= INTERRUPTED or (status and working):
         # A normal exit would wait for the workers, and one batch of a long code takes minutes.
         os._exit(status)
+    # Collecting SymPy's objects at exit would take a fifth of a cached prediction's time.
+    gc.freeze()
     return status
 
 

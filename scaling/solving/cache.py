@@ -36,8 +36,10 @@ def stored(key: str, solve: Callable[[], dict[str, ArrayLike]]) -> Table:
     """
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, RuntimeError):
         return _arrays(_read(key))
+    from numeric.evolution.blas import one_thread
+
     logging.getLogger(__name__).info("solving %s, which is then cached", key)
-    with interruptible():
+    with interruptible(), one_thread():
         solved = solve()
     columns = {name: np.asarray(values, dtype=float).tolist() for name, values in solved.items()}
     with contextlib.suppress(OSError, RuntimeError):
