@@ -17,6 +17,7 @@ from scaling.console.interrupts import interruptible
 Table = dict[str, NDArray[np.float64]]
 
 _MAX_BYTES = 1 << 22
+_COLUMNS = '"columns": '
 
 
 def folder() -> Path:
@@ -51,8 +52,9 @@ def _read(key: str) -> dict[str, list[float]]:
     path = folder() / f"{key}.json"
     if not path.is_file() or path.stat().st_size > _MAX_BYTES:
         raise FileNotFoundError(path)
-    entry = json.loads(path.read_bytes())
-    if entry["sha256"] != _digest(key, entry["columns"]):
+    text = path.read_text()
+    entry = json.loads(text)
+    if entry["sha256"] != _digest(key, text.partition(_COLUMNS)[2].removesuffix("}")):
         raise ValueError(f"{path} is damaged")
     return dict(entry["columns"])
 
@@ -63,12 +65,14 @@ def _write(key: str, columns: dict[str, list[float]]) -> None:
     # Readers see the old file or the new one, never a part: the rename is atomic.
     with tempfile.TemporaryDirectory(dir=home, prefix=".writing-") as scratch:
         draft = Path(scratch) / "draft"
-        draft.write_text(json.dumps({"sha256": _digest(key, columns), "columns": columns}))
+        text = json.dumps(columns)
+        draft.write_text(f'{{"sha256": "{_digest(key, text)}", {_COLUMNS}{text}}}')
         draft.replace(home / f"{key}.json")
 
 
-def _digest(key: str, columns: object) -> str:
-    return hashlib.sha256(json.dumps([key, columns], sort_keys=True).encode()).hexdigest()
+def _digest(key: str, columns: str) -> str:
+    """Of the text as it is stored: writing the numbers out again would double a read's time."""
+    return hashlib.sha256(f"{key} {columns}".encode()).hexdigest()
 
 
 def _arrays(columns: dict[str, list[float]]) -> Table:

@@ -63,7 +63,7 @@ def sizes(coupling: Coupling, N: int, W: int, slide: Slide, levels: Array, fitte
         at = np.interp(np.log(np.maximum(levels, least)), np.log(total) + 1e-9 * walls, walls)
         found.append(found[-1] if found and least > min(total[-1], LARGE) else at / unit)
     # A loss sets in at once, so the grid of sizes leaves the lag a little rough.
-    lags = np.pad(found, ((1, len(density) - len(found) + 1), (0, 0)), "edge")
+    lags = np.array(found)[np.arange(-1, len(density) + 1).clip(0, len(found) - 1)]
     lags = 0.2 * lags[:-2] + 0.6 * lags[1:-1] + 0.2 * lags[2:]
     return np.asarray((lags - _sooner(coupling, slide, fitted)) * density)
 

@@ -17,7 +17,6 @@ from scaling.prediction.models.refined.fatal import Slide
 from scaling.prediction.models.refined.fitted import Fitted
 from scaling.prediction.models.refined.stops import LARGE, NEVER, log_sum
 from scaling.solving import families
-from scaling.solving.cache import Table
 from scaling.solving.interpolation import Array, along, between
 
 _ONE_SLIDE = np.linspace(0, 1, 5)
@@ -74,7 +73,7 @@ def _fatal_walls(
     solved, density, found = _solved(coupling, W), fatal.bulk_density(coupling), []
     for first in _fatal_in_the_open(coupling, N, solved, fitted).T:
         sizes = first[:, None] + (W - solved + _ONE_SLIDE) * density
-        barrier, prefactor, *rest = _walls(coupling, families.behind_a_cut(coupling), sizes)
+        barrier, prefactor, *rest = _walls(coupling, None, sizes)
         found.append((sizes[0], barrier, np.stack([prefactor + np.log(density), *rest], axis=1)))
     return found
 
@@ -113,12 +112,19 @@ def _whole_chain(
     return np.c_[slides, np.log(share @ middle / (share @ chance)), np.log(np.maximum(blocks, 1))]
 
 
-def _walls(coupling: Coupling, table: Table, sizes: Array) -> list[Array]:
+def _walls(coupling: Coupling, front: int | None, sizes: Array) -> list[Array]:
     """Barrier, prefactor and drift at a row of sizes for each ε, and the lag beyond the table."""
+    fine, columns = _finely(coupling, front)
+    found = [along(fine, x, sizes) for x in columns]
+    return [*found, np.maximum(sizes - fine[-1], 0) / fatal.bulk_density(coupling)]
+
+
+@lru_cache(maxsize=64)
+def _finely(coupling: Coupling, front: int | None) -> tuple[Array, Array]:
+    table = families.behind_a_cut(coupling, front)
     fine = np.geomspace(table["size"][0], table["size"][-1], 200)
     columns = np.stack([table["barrier"], table["prefactor"], table["drift"][..., 0]], axis=-1)
-    found = [along(fine, x, sizes) for x in np.moveaxis(stops.at_sizes(table, columns, fine), 2, 0)]
-    return [*found, np.maximum(sizes - fine[-1], 0) / fatal.bulk_density(coupling)]
+    return fine, np.moveaxis(stops.at_sizes(table, columns, fine), 2, 0)
 
 
 def _log_cells(
@@ -140,7 +146,7 @@ def _log_larger(
     table = families.behind_a_cut(coupling, front)
     sizes = np.linspace(0.01, 1.2, 160) * table["size"][-1]
     rows = np.tile(sizes, (table["eps"].size, 1))
-    barrier, prefactor, drift, beyond = _walls(coupling, table, rows)
+    barrier, prefactor, drift, beyond = _walls(coupling, front, rows)
     prefactor -= stops.bulk_decay(coupling, N, table["eps"], fitted)[:, None] * beyond
     cells = _log_cells(coupling, N, barrier, prefactor, drift, fitted) + np.log(np.diff(sizes))
     return sizes[:-1], np.logaddexp.accumulate(cells[:, ::-1], axis=1)[:, ::-1]
