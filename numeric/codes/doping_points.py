@@ -29,7 +29,7 @@ class DopingPoints:
 
         >>> from numeric.codes.ensemble import Ensemble
         >>> DopingPoints.of(Ensemble(3, 6, 90, doping="0,15:0.5,29", doping_period=30)).points
-        (Point(first=15, shares=(0.5,)), Point(first=29, shares=(1.0, 1.0)))
+        (DopingPoint(first=15, shares=(0.5,)), DopingPoint(first=29, shares=(1.0, 1.0)))
         """
         doped, period = list(code.pattern), code.doping_period
         near = 2 * code.memory + 2
