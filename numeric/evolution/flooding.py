@@ -56,6 +56,11 @@ class FloodingEvolution:
         self.erased: Array = (wiring.channel * wiring.counted).sum(axis=1)
         """The sent bits of each position that are still erased, over N."""
 
+    @property
+    def messages(self) -> Array:
+        """A copy of those from the checks, as (position, edge type)."""
+        return self._q[:-1].reshape(-1, self._wiring.sockets.size).copy()
+
     def run(self, rear: ArrayLike, front: ArrayLike, iterations: ArrayLike) -> Array:
         """Take steps that each iterate the check positions rear … front − 1.
 

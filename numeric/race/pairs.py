@@ -28,7 +28,7 @@ class Sockets(NamedTuple):
     shift: int
 
 
-class PairLosses(NamedTuple):
+class PairKind(NamedTuple):
     """`number`·N² pairs of bits in a position, of which `sent` are sent. For each type of check
     they have the edges of each bit, and N times the chance that two of those meet."""
 
@@ -69,7 +69,7 @@ def lost_pairs(wave: Motion, N: int, square: bool, ahead: Array) -> Array:
 
 
 @cache
-def _twins(coupling: Coupling) -> list[PairLosses]:
+def _twins(coupling: Coupling) -> list[PairKind]:
     owner = {e: (c, count) for c, check in enumerate(coupling.checks) for e, count in check.sockets}
     groups = []
     for bit in coupling.bits:
@@ -89,21 +89,14 @@ def _twins(coupling: Coupling) -> list[PairLosses]:
         cycles = sum(min(one.edges, other.edges) for one, other, chance in checks if chance)
         if sent and cycles > 1:
             number = float(bits[0].share * bits[1].share) / (1 + (a == b))
-            found.append(PairLosses(number, sent, tuple(checks)))
+            found.append(PairKind(number, sent, tuple(checks)))
     return found
-
-
-class _Listening(FloodingEvolution):
-    @property
-    def messages(self) -> Array:
-        """From the checks, as (position, edge type)."""
-        return self._q[:-1].reshape(-1, self._wiring.sockets.size).copy()
 
 
 def _unheard(wave: Motion) -> tuple[Array, Array]:
     """Distances behind a wave in the open, and the log of each edge type's erasure rate there."""
     reach = span(wave.coupling)
-    flooding = _Listening(_chain(wave.coupling), wave.eps)
+    flooding = FloodingEvolution(_chain(wave.coupling), wave.eps)
     places = np.arange(wave.coupling.memory, 2 * reach + wave.coupling.memory)
     now = math.ceil(wave.start + wave.pace * (reach + wave.coupling.memory))
     stride = math.ceil(wave.pace / _SAMPLES_A_POSITION)
