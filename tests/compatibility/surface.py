@@ -9,10 +9,12 @@ import dataclasses
 import inspect
 import io
 import json
+import shlex
 from pathlib import Path
 
 import typer
 
+import derivations
 import scaling
 from numeric.peeling import peel
 from scaling.cli import main
@@ -28,12 +30,32 @@ RATES = ["fer", "ber", "bler", "floor_fer", "raw_floor_ber", "total_bler", "log1
 MEASURED = ["eps", "simulated_fer", "simulated_fer_high", "simulated_ber", "simulated_bler"]
 SMALL = "--dv 4 --dc 8 -L 12 -N 60 --eps 0.38,0.44 --seed 7 --max-frames 1500 --workers 1"
 LONG = "--dv 4 --dc 8 -L 50 -N 1000 --eps 0.3,0.42,0.46,0.49,0.5"
+SEEDED = "--eps 0.36,0.44 --seed 7 --max-frames 1500 --workers 1"
+ARJA = "'1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0' --punctured 1"
+STREAM = "--termination unterminated --doping 0,1:0.5 --doping-period 8"
+BUILT = ["bits", "checks", "rate", "girth", "smallest_stopping_set", "floor_fer", "rank"]
 
 RUNS = {
     f"simulate {SMALL}": ["frames", *COUNTS],
     f"simulate {SMALL} -W 6": ["frames", *COUNTS],
     f"simulate {SMALL} --termination unterminated": ["frames", *COUNTS],
     f"simulate {SMALL} --termination unterminated -W 7": ["frames", *COUNTS],
+    f"simulate {SMALL} --iterations 12": ["frames", *COUNTS, "mean_iterations"],
+    f"simulate {SMALL} -W 6 --iterations 3 --first-iterations 9": ["frames", *COUNTS],
+    f"simulate {SMALL} -W 7 --window-shape square --iterations 4": ["frames", *COUNTS],
+    f"simulate {SMALL} --doping 5,6:0.5": ["frames", *COUNTS],
+    f"simulate {SMALL} {STREAM} -W 7": ["frames", *COUNTS],
+    f"simulate --protograph 2,2|1,1 -L 12 -N 60 {SEEDED}": ["frames", *COUNTS],
+    f"simulate --protograph {ARJA} -L 10 --lifting 16 -W 5 {SEEDED}": ["frames", *COUNTS],
+    f"simulate --matrix compatibility/constructed/code.alist -N 24 {SEEDED}": ["frames", *COUNTS],
+    f"simulate --matrix compatibility/constructed/code.qc -N 24 -W 5 {SEEDED}": ["frames", *COUNTS],
+    **{
+        f"inspect compatibility/constructed/code.{suffix} --eps 0.3": BUILT
+        for suffix in ("alist", "qc", "mtx", "npz", "mat", "csv", "txt")
+    },
+    "threshold --protograph 2,2|1,1 -L 20 -W 5 --iterations 8": ["threshold", "decoder_threshold"],
+    f"threshold --dv 4 --dc 8 -L 100 {STREAM}": ["threshold", "doping_threshold", "rate"],
+    f"predict {LONG} --model refined": ["eps"],
     f"predict {LONG}": RATES,
     f"predict {LONG} -W 8,20": RATES,
     f"predict {LONG} --termination unterminated": RATES,
@@ -44,7 +66,7 @@ RUNS = {
     "parameters --dv 4 --dc 8 -L 50 --eps 0.47": ["gamma", "nu", "theta", "alpha", "beta", "speed"],
     "threshold --dv 3 --dc 6 -L 10": ["threshold", "long_chain_threshold", "rate"],
     "compare scaling/simulation/format-1.resume --model paper": MEASURED,
-    "compare scaling/analysis/samples/subset-resume-1.txt --model paper": MEASURED,
+    "compare scaling/samples/subset-resume-1.txt --model paper": MEASURED,
 }
 """Commands, with the columns whose values must last. Files are named from `tests/`."""
 
@@ -66,7 +88,9 @@ def attributes(kind):
 
 
 def public(name):
-    return peel if name == "peel" else getattr(scaling, name)
+    if name == "peel":
+        return peel
+    return getattr(scaling if name in scaling.__all__ else derivations, name)
 
 
 def options(command):
@@ -78,13 +102,15 @@ def table(command):
     """The header and the rows that a command prints as CSV."""
     printed = io.StringIO()
     with contextlib.chdir(TESTS), contextlib.redirect_stdout(printed):
-        assert main([*command.split(), "--format", "csv"]) == 0
+        assert main([*shlex.split(command), "--format", "csv"]) == 0
     rows = csv.DictReader(io.StringIO(printed.getvalue()))
     return rows.fieldnames, list(rows)
 
 
 def record():
-    names = {name: public(name) for name in (*scaling.__all__, "peel")}
+    names = {name: public(name) for name in (*scaling.__all__, *derivations.__all__, "peel")}
+    # The rest are SymPy's symbols and functions, whose signatures are SymPy's.
+    names = {name: found for name, found in names.items() if name not in ("symbols", "P", "T", "H")}
     classes = {name: kind for name, kind in names.items() if inspect.isclass(kind)}
     runs = {}
     for command, kept in RUNS.items():
