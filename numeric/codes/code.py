@@ -8,8 +8,9 @@ from typing import Any, Self
 from numeric import arguments
 from numeric.codes.coupling import Coupling
 from numeric.codes.doping import Pattern, checked_pattern, pattern_text
+from numeric.codes.ending import ENDINGS, Ending
 
-TERMINATIONS = ("terminated", "unterminated", "truncated")
+TERMINATIONS = tuple(ENDINGS)
 MAX_L = 10**9
 MAX_N = 10**15
 
@@ -54,6 +55,11 @@ class Code(ABC):
     @abstractmethod
     def sent_per_position(self) -> int:
         """The sent bits of a position that is not doped."""
+
+    @property
+    def ending(self) -> Ending:
+        """What `termination` names."""
+        return ENDINGS[self.termination]
 
     @property
     def sent_positions(self) -> int:
