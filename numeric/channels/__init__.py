@@ -1,0 +1,1 @@
+"""Channels: each one value that says what is received, at a level of noise."""
