@@ -29,16 +29,18 @@ def authors():
 def yardsticks():
     if not shutil.which("cc"):
         pytest.skip("the yardstick decoders need a C compiler")
-    return runpy.run_path(str(Path(__file__).parent / "benchmarks" / "yardstick.py"))
+    return runpy.run_path(
+        str(Path(__file__).parents[1] / "studies" / "benchmarks" / "yardstick.py")
+    )
 
 
 @pytest.fixture(scope="session")
 def yardstick(yardsticks):
-    """The scalar peeling decoder: `peel` of tests/benchmarks/yardstick.py."""
+    """The scalar peeling decoder: `peel` of studies/benchmarks/yardstick.py."""
     return yardsticks["peel"]
 
 
 @pytest.fixture(scope="session")
 def flood(yardsticks):
-    """The scalar flooding decoder: `flood` of tests/benchmarks/yardstick.py."""
+    """The scalar flooding decoder: `flood` of studies/benchmarks/yardstick.py."""
     return yardsticks["flood"]

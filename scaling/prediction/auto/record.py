@@ -1,4 +1,4 @@
-"""How far the truth has been found from the law: see the counts in tests/validation."""
+"""How far the truth has been found from the law: see the counts in studies/validation."""
 
 from typing import Any
 

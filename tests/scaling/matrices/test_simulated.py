@@ -18,7 +18,9 @@ RUN = {"seed": 1, "workers": 1}
 
 def test_the_ldpc_package_fails_on_the_same_frames():
     pytest.importorskip("ldpc")
-    fails = runpy.run_path(str(TESTS / "benchmarks" / "matrices.py"))["outside_decoder"]
+    fails = runpy.run_path(str(TESTS.parent / "studies" / "benchmarks" / "matrices.py"))[
+        "outside_decoder"
+    ]
     code = Matrix(parity_check_matrix(Ensemble(3, 6, 5, 60), seed=1))
     erased = np.random.default_rng(1).random((code.bits, LANES)) < 0.51
     rows = pack(np.vstack([erased, np.zeros(LANES, bool)]))

@@ -75,7 +75,7 @@ def test_a_rare_failure_is_the_floor_plus_subset_simulation(no_law):
     found = predict(Ensemble(5, 10, 12, 100), 0.388, model="auto", max_seconds=1e4, workers=1)
     assert found.source == "subset"
     assert found.total_fer == pytest.approx(found.fer + found.floor_fer, rel=1e-3)
-    # Monte Carlo counted 84 large failures in 3e7 frames: tests/benchmarks/rare_events.py.
+    # Monte Carlo counted 84 large failures in 3e7 frames: studies/benchmarks/rare_events.py.
     assert found.total_fer_low < 3.47e-6 and found.total_fer_high > 2.23e-6
     assert found.total_fer_high / found.total_fer_low < 2.5
 

@@ -1,4 +1,4 @@
-"""Every fitted number of the refined law. `tests/calibration/fit.py` finds them."""
+"""Every fitted number of the refined law. `studies/calibration/fit.py` finds them."""
 
 from typing import NamedTuple
 
