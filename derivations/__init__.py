@@ -12,30 +12,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from derivations.catalogue import law as law
-    from derivations.checking import Check as Check
-    from derivations.checking import check as check
-    from derivations.deriving import Law as Law
-    from derivations.deriving import derive as derive
-    from derivations.functions import H as H
-    from derivations.functions import P as P
-    from derivations.functions import T as T
-    from derivations.hit_times import log10_mu0 as log10_mu0
-    from derivations.hit_times import mu0 as mu0
-    from derivations.typed import symbols as symbols
+    from derivations.algebra.catalogue import law as law
+    from derivations.algebra.checking import Check as Check
+    from derivations.algebra.checking import check as check
+    from derivations.algebra.deriving import Law as Law
+    from derivations.algebra.deriving import derive as derive
+    from derivations.algebra.typed import symbols as symbols
+    from derivations.functions.symbolic import H as H
+    from derivations.functions.symbolic import P as P
+    from derivations.functions.symbolic import T as T
+    from derivations.laws.hit_times import log10_mu0 as log10_mu0
+    from derivations.laws.hit_times import mu0 as mu0
 
 _HOMES = {
-    "law": "catalogue",
-    "derive": "deriving",
-    "Law": "deriving",
-    "check": "checking",
-    "Check": "checking",
-    "mu0": "hit_times",
-    "log10_mu0": "hit_times",
-    "symbols": "typed",
-    "P": "functions",
-    "T": "functions",
-    "H": "functions",
+    "law": "algebra.catalogue",
+    "derive": "algebra.deriving",
+    "Law": "algebra.deriving",
+    "check": "algebra.checking",
+    "Check": "algebra.checking",
+    "mu0": "laws.hit_times",
+    "log10_mu0": "laws.hit_times",
+    "symbols": "algebra.typed",
+    "P": "functions.symbolic",
+    "T": "functions.symbolic",
+    "H": "functions.symbolic",
 }
 
 __all__ = list(_HOMES)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from derivations.formatting import Exact
+from derivations.functions.formatting import Exact
 
 MAX_POINTS = 10**7
 MAX_RANGE_POINTS = 10**6

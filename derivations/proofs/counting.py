@@ -7,8 +7,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import stopping_sets
-from derivations.formula import symbol, symbols
+from derivations.functions.formula import symbol, symbols
+from derivations.laws import stopping_sets
 from derivations.proofs.identity import Identity
 
 epsilon, L, N, S, d, d_v, d_c, x = symbols("epsilon L N S d d_v d_c x")

@@ -7,11 +7,11 @@ from typing import Any
 import sympy as sp
 from sympy.concrete.gosper import gosper_sum
 
-from derivations import laws, printed
-from derivations.formula import symbols
+from derivations.functions.formula import symbols
+from derivations.functions.special import P
+from derivations.laws import paper, printed
 from derivations.proofs.identity import Identity, induction, n, reduced
 from derivations.proofs.integrals import density, derived, with_xi
-from derivations.special import P
 
 epsilon, L, alpha, beta, s, mu, x, q, h = symbols("epsilon L alpha beta s mu x q h")
 i = sp.Symbol("i", integer=True, nonnegative=True)
@@ -71,7 +71,7 @@ def floor_sum() -> Iterator[Identity]:
         ((integral, with_xi(geometric)),),
     )
 
-    stable = _for_any_length(laws.one_wave.expr[2], beta)
+    stable = _for_any_length(paper.one_wave.expr[2], beta)
     yield Identity(
         "unterminated BLER: stable",
         "eq:bler_unterm",
@@ -96,7 +96,7 @@ def two_waves() -> Iterator[Identity]:
     $n = \lfloor (\beta - \alpha) s \rfloor$. Again $h = 1/(s \mu)$."""
     term = sp.exp(-i / (s * mu)) * P(2, (beta - alpha - i / s) / mu)
     blocks = 2 * sp.Sum(term, (i, 1, n))
-    fer, ber, bler = laws.two_waves_whole_blocks.expr
+    fer, ber, bler = paper.two_waves_whole_blocks.expr
     stable = _for_any_length(bler, beta)
 
     def shown(expression: Any) -> Any:

@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.functions import elementary
-from derivations.printed import EQUATION_NUMBERS
+from derivations.functions.symbolic import elementary
+from derivations.laws.printed import EQUATION_NUMBERS
 
 n = sp.Symbol("n", integer=True, nonnegative=True)
 """The variable of every induction."""

@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import laws, printed
-from derivations.deriving import LATEX_NAMES
-from derivations.formula import Formula, symbols
+from derivations.algebra.deriving import LATEX_NAMES
+from derivations.functions.formula import Formula, symbols
+from derivations.laws import paper, printed
 from derivations.proofs.identity import Identity
 
 epsilon, L, alpha, beta, s, mu, x, t, xi = symbols("epsilon L alpha beta s mu x t xi")
@@ -70,7 +70,7 @@ def terminated() -> Iterator[Identity]:
     errata = (None, None, wrong_sign.subs(xi, (beta - alpha) / mu))
     for rate, equation in enumerate(("eq:our_fer", "eq:our_ber", "eq:our_bler")):
         yield _as_printed("terminated", equation, 2, rate, forms[rate], beta, errata[rate])
-        yield _as_stable("terminated", equation, 2, rate, laws.two_waves)
+        yield _as_stable("terminated", equation, 2, rate, paper.two_waves)
     (middle,) = sp.solve(sp.Eq(t - alpha, beta - t), t)
     yield Identity(
         "time at which the speed is read: printed",
@@ -87,14 +87,14 @@ def unterminated() -> Iterator[Identity]:
     forms = ((printed.unterminated_fer, "eq:untF"), (printed.unterminated_ber, "eq:untB"))
     for rate, (form, equation) in enumerate(forms):
         yield _as_printed("unterminated", equation, 1, rate, form, epsilon * L)
-        yield _as_stable("unterminated", equation, 1, rate, laws.one_wave)
+        yield _as_stable("unterminated", equation, 1, rate, paper.one_wave)
 
 
 def olmos_urbanke() -> Iterator[Identity]:
     r"""One process for the whole chain. The paper prints the FER, for $\beta = \epsilon L$."""
     yield _as_printed("Olmos-Urbanke", "eq:olmos_fer", 1, 0, printed.olmos_fer, epsilon * L)
     for rate, equation in enumerate(("eq:olmos_fer", *DEFINITIONS[1:])):
-        yield _as_stable("Olmos-Urbanke", equation, 1, rate, laws.one_process)
+        yield _as_stable("Olmos-Urbanke", equation, 1, rate, paper.one_process)
 
 
 def _as_printed(

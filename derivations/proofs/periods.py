@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import doped
-from derivations.formula import symbols
-from derivations.functions import elementary
+from derivations.functions.formula import symbols
+from derivations.functions.symbolic import elementary
+from derivations.laws import doped
 from derivations.proofs.identity import Identity, n
 
 psi, period, reach, span, periods, fails, x, r = symbols("psi period reach span periods fails x r")

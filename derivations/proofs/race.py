@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import race
-from derivations.formula import symbols
+from derivations.functions.formula import symbols
+from derivations.laws import race
 from derivations.proofs.identity import Identity
 
 epsilon, L, alpha, beta, s, mu, B = symbols("epsilon L alpha beta s mu B")

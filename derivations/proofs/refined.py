@@ -6,13 +6,14 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import laws, refined, special
-from derivations.formula import Formula, symbols
-from derivations.functions import elementary
+from derivations.functions import special
+from derivations.functions.formula import Formula, symbols
+from derivations.functions.special import T
+from derivations.functions.symbolic import elementary
+from derivations.laws import paper, refined
 from derivations.proofs.counting import at_least_one
 from derivations.proofs.identity import Identity
 from derivations.proofs.integrals import WEIGHTS
-from derivations.special import T
 
 gamma, Delta, N, w, theta, s, u, x, y, r, b = symbols("gamma Delta N w theta s u x y r b")
 M, lam = symbols("M lambda")
@@ -50,13 +51,13 @@ def closed_forms() -> Iterator[Identity]:
         return Identity(f"refined: {name}", "", method, differences, ((shown, formula.expr),))
 
     form: Formula = refined.equivalent_noise
-    barrier = laws.barrier.at(gamma, Delta, N, form.expr)
+    barrier = paper.barrier.at(gamma, Delta, N, form.expr)
     yield row(
         "noise that gives the barrier", "substitution", r"\nu", form, barrier - w * N**sp.S.Half
     )
 
     form = refined.stalls_per_position
-    rate = 1 / (s * laws.mean_hit_time.expr)
+    rate = 1 / (s * paper.mean_hit_time.expr)
     difference = form.at(theta, s, sp.log(T(u))) - rate
     yield row("stalls per position", "substitution", r"\lambda", form, difference)
 

@@ -6,10 +6,11 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import laws, printed, special
-from derivations.formula import symbol, symbols
+from derivations.functions import special
+from derivations.functions.formula import symbol, symbols
+from derivations.functions.special import P, T
+from derivations.laws import paper, printed
 from derivations.proofs.identity import Identity
-from derivations.special import P, T
 
 u, z, x, y, t, theta, gamma, Delta, N, nu = symbols("u z x y t theta gamma Delta N nu")
 k = sp.Symbol("k", integer=True, nonnegative=True)
@@ -69,8 +70,8 @@ def mean_hit_time() -> Iterator[Identity]:
         "barrier u: printed and stable",
         "eq:olmos_mean",
         "mean over standard deviation",
-        (printed.barrier.expr - deviations, laws.barrier.expr - deviations),
-        ((u, laws.barrier.expr),),
+        (printed.barrier.expr - deviations, paper.barrier.expr - deviations),
+        ((u, paper.barrier.expr),),
     )
 
     part, series = _erf_part()
@@ -81,7 +82,7 @@ def mean_hit_time() -> Iterator[Identity]:
         "integral, term by term",
         (
             _expanded(series) - part,
-            theta * laws.mean_hit_time.expr.rewrite(T, sp.hyper) - _derived(),
+            theta * paper.mean_hit_time.expr.rewrite(T, sp.hyper) - _derived(),
         ),
         ((T(u), sp.sqrt(2 * sp.pi) * integral, _derived()),),
     )

@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import wall
-from derivations.formula import symbol, symbols
+from derivations.functions.formula import symbol, symbols
+from derivations.laws import wall
 from derivations.proofs.identity import Identity
 
 epsilon, q, p, A, B, d_v, d_c, x = symbols("epsilon q p A B d_v d_c x")

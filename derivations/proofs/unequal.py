@@ -6,9 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import laws, special
-from derivations.formula import symbols
-from derivations.functions import H, elementary
+from derivations.functions import special
+from derivations.functions.formula import symbols
+from derivations.functions.symbolic import H, elementary
+from derivations.laws import paper
 from derivations.proofs.identity import Identity
 from derivations.proofs.integrals import (
     DEFINITIONS,
@@ -36,7 +37,7 @@ def unequal_waves() -> Iterator[Identity]:
     r"""The waves stall after mean times $\mu_1$ and $\mu_2$. $H_0$ is the density of the sum of
     their times, $H_1$ its integral from 0, and $H_2$ the integral of that."""
     for rate, name in enumerate(RATES):
-        stable = laws.unequal_waves.expr[rate]
+        stable = paper.unequal_waves.expr[rate]
         by_time = elementary(stable).subs(beta, alpha + t)
         yield Identity(
             f"unequal waves {name}: stable",

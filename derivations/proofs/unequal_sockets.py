@@ -7,8 +7,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import sockets, wall, wall_noise
-from derivations.formula import Formula, symbols
+from derivations.functions.formula import Formula, symbols
+from derivations.laws import sockets, wall, wall_noise
 from derivations.proofs.identity import Identity
 
 _ENUMERATED = 3

@@ -1,4 +1,4 @@
-"""The closed forms that a race needs. Their one home is `derivations.race`."""
+"""The closed forms that a race needs. Their one home is `derivations.laws.race`."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

@@ -3,8 +3,7 @@
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from derivations import typeset
-from derivations.proofs import identities
+from derivations.proofs import identities, typeset
 from derivations.proofs.integrals import with_xi
 from scaling.output.result import Result
 

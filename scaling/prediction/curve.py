@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from derivations import laws, scaled
-from derivations.digits import Digits, Rounded, working_digits
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.digits import Digits, Rounded, working_digits
+from derivations.functions.floats import FLOATS
+from derivations.laws import paper
 from scaling.output.flags import flag_words
 from scaling.prediction.limited import unlimited, with_limits
 from scaling.prediction.limits import waterfall_ceiling
@@ -143,7 +144,7 @@ def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
             u = mu0 = arithmetic.number(_barrier(single, inputs))
             if u >= 0:
                 theta = inputs.parameters.get("theta", math.nan)
-                mu0 = arithmetic.evaluate(laws.mean_hit_time, u, theta)
+                mu0 = arithmetic.evaluate(paper.mean_hit_time, u, theta)
             columns["barrier"][i], columns["_mu0"][i] = Rounded(u, digits), Rounded(mu0, digits)
         for name in PARAMETERS:
             columns[name][i : i + 1] = FLOATS.number(inputs.parameters.get(name, math.nan))
@@ -185,11 +186,11 @@ def _evaluate(request: Request) -> tuple[list[Any], NDArray[np.object_], Inputs]
     floors = floor_rates(code, request.epsilon, request.arithmetic)
     if inputs.small_losses is not None:
         floors = [
-            request.arithmetic.evaluate(laws.either, floor, np.where(above | unknown, 0.0, added))
+            request.arithmetic.evaluate(paper.either, floor, np.where(above | unknown, 0.0, added))
             for floor, added in zip(floors, inputs.small_losses * 2, strict=True)
         ]
     totals = [
-        request.arithmetic.evaluate(laws.either, floor, rate)
+        request.arithmetic.evaluate(paper.either, floor, rate)
         for floor, rate in zip(floors, waterfall * 2, strict=True)
     ]
     flags["floor"] = _log10(request, floors[0]) > _log10(request, waterfall[0])

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from derivations import scaled
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.floats import FLOATS
 from scaling.prediction.models.contract import Request
 from scaling.prediction.models.waterfall import Waterfall
 from scaling.solving.spans import span

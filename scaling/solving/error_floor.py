@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from derivations import stopping_sets
-from derivations.digits import Digits, working_digits
-from derivations.formula import Arithmetic
-from derivations.scaled import Scaled
+from derivations.functions.digits import Digits, working_digits
+from derivations.functions.formula import Arithmetic
+from derivations.functions.scaled import Scaled
+from derivations.laws import stopping_sets
 from numeric.codes.code import CoupledCode
 from scaling.solving.protograph_floor import expected_sets
 

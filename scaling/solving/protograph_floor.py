@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from derivations.digits import Digits
-from derivations.formula import Arithmetic
-from derivations.scaled import Scaled
+from derivations.functions.digits import Digits
+from derivations.functions.formula import Arithmetic
+from derivations.functions.scaled import Scaled
 from numeric.codes.code import CoupledCode
 from numeric.codes.coupling import Coupling
 from scaling.solving.cache import Table, stored

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from derivations import sockets, wall, wall_noise
-from derivations.formula import Arithmetic
+from derivations.functions.formula import Arithmetic
+from derivations.laws import sockets, wall, wall_noise
 from numeric.stalls.tilted import Equations
 
 

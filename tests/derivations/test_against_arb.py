@@ -9,9 +9,11 @@ import pytest
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from derivations import floats, law, laws, log10_mu0, mu0, scaled, special, symbols
-from derivations.digits import working_digits
-from derivations.floats import FLOATS
+from derivations import law, log10_mu0, mu0, symbols
+from derivations.functions import floats, scaled, special
+from derivations.functions.digits import working_digits
+from derivations.functions.floats import FLOATS
+from derivations.laws import paper
 
 NAMES = symbols("epsilon L alpha beta s mu")
 EPS, L, ALPHA, BETA, S = CHAIN = tuple(map(Fraction, ("0.46", "60", "3.3", "25.1", "2.17")))
@@ -92,10 +94,10 @@ MEANS = ["0.01", "1e30", *(m for span in SPANS for m in around(span / special.ER
 @pytest.mark.parametrize(
     ("name", "whole", "waves", "formula"),
     [
-        ("terminated", False, 2, laws.two_waves),
-        ("terminated", True, 2, laws.two_waves_whole_blocks),
-        ("unterminated", True, 1, laws.one_wave),
-        ("olmos-urbanke", False, 1, laws.one_process),
+        ("terminated", False, 2, paper.two_waves),
+        ("terminated", True, 2, paper.two_waves_whole_blocks),
+        ("unterminated", True, 1, paper.one_wave),
+        ("olmos-urbanke", False, 1, paper.one_process),
     ],
 )
 def test_the_digits_of_each_law_are_enclosed(name, whole, waves, formula):

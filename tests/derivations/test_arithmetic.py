@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from derivations import floats, laws, scaled, special
-from derivations.digits import Rounded, working_digits
-from derivations.floats import FLOATS
-from derivations.formula import Formula
+from derivations.functions import floats, scaled, special
+from derivations.functions.digits import Rounded, working_digits
+from derivations.functions.floats import FLOATS
+from derivations.functions.formula import Formula
+from derivations.laws import paper
 
 # θ·μ0 from the closed form, computed independently of this package.
 HIT_TIMES = {
@@ -37,7 +38,7 @@ def context(digits):
 
 def hit_time(u, digits):
     with working_digits(digits + 12) as arithmetic:
-        return arithmetic.evaluate(laws.mean_hit_time, Fraction(u), 1)
+        return arithmetic.evaluate(paper.mean_hit_time, Fraction(u), 1)
 
 
 def float_log10(formula, *values):
@@ -60,7 +61,7 @@ def test_the_hit_time_equals_its_defining_integral(u):
     area = mp.quad(lambda z: mp.ncdf(z) * mp.exp(z * z / 2 - top), [0, u], method="gauss-legendre")
     integral = mp.sqrt(2 * mp.pi) * mp.exp(top) * area
     assert abs(mp.mpf(hit_time(u, 25)) / integral - 1) < 1e-20
-    assert abs(float_log10(laws.mean_hit_time, u, 1) - mp.log10(integral)) < 2e-13
+    assert abs(float_log10(paper.mean_hit_time, u, 1) - mp.log10(integral)) < 2e-13
 
 
 @pytest.mark.parametrize("digits", [5, 50, 300, 1000])
@@ -68,7 +69,7 @@ def test_the_hit_time_equals_its_defining_integral(u):
 def test_the_hit_time_is_right_on_both_sides_of_its_switch(digits, side):
     with working_digits(digits) as arithmetic:
         u = arithmetic.number(arithmetic.hit_time_switch() + side)
-        value = arithmetic.evaluate(laws.mean_hit_time, u, 1)
+        value = arithmetic.evaluate(paper.mean_hit_time, u, 1)
     # The other half of the closed form equals the erfi term, less a part below u·√(π/2).
     mp = context(digits + 20)
     assert (
@@ -88,7 +89,7 @@ def test_the_float_hit_time_follows_mpmath_on_a_logarithmic_grid_and_at_its_swit
     u = np.array([*np.geomspace(1e-12, 1e8, 81), *switches, *np.nextafter(switches, 0)])
     mp = context(40)
     exact = np.array([float(mp.log10(hit_time(point, 40))) for point in u])
-    error = abs(float_log10(laws.mean_hit_time, u, 1) - exact)
+    error = abs(float_log10(paper.mean_hit_time, u, 1) - exact)
     assert (error < 1e-13 + 4e-16 * abs(exact)).all()
 
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from derivations import H, P, T, law, symbols
-from derivations.catalogue import LAWS
+from derivations.algebra.catalogue import LAWS
 from scaling import Ensemble, predict
 
 epsilon, L, W, alpha, alpha_1, beta, s, mu = symbols("epsilon L W alpha alpha_1 beta s mu")

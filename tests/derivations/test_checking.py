@@ -1,7 +1,8 @@
 import pytest
 import sympy as sp
 
-from derivations import P, check, effort, law
+from derivations import P, check, law
+from derivations.algebra import effort
 
 # A user's own symbols, with none of the laws' assumptions.
 epsilon, L, alpha, beta, s, mu, x, i = sp.symbols("epsilon L alpha beta s mu x i")

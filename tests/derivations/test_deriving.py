@@ -3,7 +3,8 @@ import pytest
 import sympy as sp
 from scipy.integrate import quad
 
-from derivations import H, derive, effort, law, symbols
+from derivations import H, derive, law, symbols
+from derivations.algebra import effort
 
 epsilon, L, alpha, beta, s, mu, x = symbols("epsilon L alpha beta s mu x")
 t = x - alpha

@@ -1,15 +1,16 @@
 from collections import defaultdict
 from importlib import import_module
 from pathlib import Path
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 
 import pytest
 import sympy as sp
 
 import derivations
-from derivations import laws, printed, special, typeset, wall
-from derivations.formula import Formula, symbols
-from derivations.proofs import SECTIONS, floor_sum, stationary
+from derivations.functions import special
+from derivations.functions.formula import Formula, symbols
+from derivations.laws import paper, printed, wall
+from derivations.proofs import SECTIONS, floor_sum, stationary, typeset
 from derivations.proofs.identity import Identity, induction, n, reduced
 from scaling import verify
 from scaling.cli import main
@@ -17,12 +18,12 @@ from scaling.cli import main
 
 def every_formula():
     """Found by looking, so that a new formula without a proof fails the test below."""
-    for module in iter_modules(derivations.__path__, "derivations."):
+    for module in walk_packages(derivations.__path__, "derivations."):
         for name, value in vars(import_module(module.name)).items():
             if isinstance(value, Formula) and value.__module__ == module.name:
                 yield f"{module.name}.{name}", value
     for k, forms in special.ERLANG_FORMS.items():
-        yield from ((f"derivations.special.P{k}_{form.name}", form) for form in forms)
+        yield from ((f"derivations.functions.special.P{k}_{form.name}", form) for form in forms)
 
 
 def every_expression():
@@ -119,7 +120,7 @@ def test_the_series_for_large_u_keeps_within_its_bounds(u, terms):
 def test_the_command_exits_1_only_when_a_proof_fails(monkeypatch, capsys):
     assert main(["verify", "--format", "csv"]) == 0
     assert ",failed," not in capsys.readouterr().out
-    monkeypatch.setattr(laws.window_fer, "expr", corrupted(laws.window_fer.expr, -1))
+    monkeypatch.setattr(paper.window_fer, "expr", corrupted(paper.window_fer.expr, -1))
     assert main(["verify", "--format", "csv"]) == 1
     assert capsys.readouterr().out.count(",failed,") == 1
 
@@ -138,8 +139,8 @@ def test_induction_needs_both_its_base_case_and_its_step():
 
 def test_a_floor_of_the_wrong_length_is_not_proved(monkeypatch):
     alpha, beta, s = symbols("alpha beta s")
-    wrong = laws.one_wave.expr.xreplace({sp.floor((beta - alpha) * s): sp.floor(beta * s)})
-    monkeypatch.setattr(laws.one_wave, "expr", wrong)
+    wrong = paper.one_wave.expr.xreplace({sp.floor((beta - alpha) * s): sp.floor(beta * s)})
+    monkeypatch.setattr(paper.one_wave, "expr", wrong)
     assert [claim.verdict for claim in floor_sum.floor_sum()] == ["proved", "proved", "failed"]
 
 

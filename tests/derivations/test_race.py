@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import minimize_scalar
 
-from derivations import law, race, scaled
-from derivations.floats import FLOATS
+from derivations import law
+from derivations.functions import scaled
+from derivations.functions.floats import FLOATS
+from derivations.laws import race
 from scaling.prediction.limited.losses import race_forms
 
 FORMS = race_forms()

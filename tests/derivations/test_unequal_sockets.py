@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from derivations import sockets, wall, wall_noise
-from derivations.formula import Arithmetic
+from derivations.functions.formula import Arithmetic
+from derivations.laws import sockets, wall, wall_noise
 
 compiled = Arithmetic({"mpf": float}).compiled
 weight, share, tilt = st.floats(1e-3, 2), st.floats(0, 1), st.floats(-2, 2)

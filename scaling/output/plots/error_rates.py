@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from derivations import scaled
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.floats import FLOATS
 from numeric.codes.code import CoupledCode
 from numeric.evolution.thresholds import long_chain_threshold
 from scaling.output.number_formats import listed

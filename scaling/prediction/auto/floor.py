@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from derivations import scaled
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.floats import FLOATS
 from numeric.codes.code import Code, CoupledCode
 from scaling.prediction.outcome import RATES
 from scaling.solving.error_floor import floor_rates

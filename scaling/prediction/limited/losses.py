@@ -6,8 +6,8 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from derivations import race
-from derivations.formula import Arithmetic
+from derivations.functions.formula import Arithmetic
+from derivations.laws import race
 from numeric.codes.code import CoupledCode
 from numeric.codes.coupling import Coupling
 from numeric.decoders.decoder import Decoder
@@ -123,7 +123,7 @@ def _runner(side: Coupling, eps: float, N: int) -> Runner | None:
 
 @cache
 def race_forms() -> Forms:
-    """The formulas of `derivations.race`, compiled for the solvers in `numeric`."""
+    """The formulas of `derivations.laws.race`, compiled for the solvers in `numeric`."""
     arrays = Arithmetic({"mpf": float, "exp": np.exp, "log": np.log})
     return Forms(*(arrays.compiled(getattr(race, name)) for name in Forms._fields))
 

@@ -9,9 +9,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from derivations import laws
-from derivations.floats import FLOATS
-from derivations.formula import Arithmetic, Formula
+from derivations.functions.floats import FLOATS
+from derivations.functions.formula import Arithmetic, Formula
+from derivations.laws import paper
 from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder
 
@@ -73,7 +73,7 @@ class Request:
     def barrier(self, threshold: Fraction | float, gamma: Any, nu: Any) -> Any:
         """The paper's u = γ(ε* − ε)√(N/ν), in the request's arithmetic."""
         N, gap = self.code.block_length(), self.gap(threshold)
-        u = self.arithmetic.evaluate(laws.barrier, gamma, gap, N, nu)
+        u = self.arithmetic.evaluate(paper.barrier, gamma, gap, N, nu)
         if self.exact_eps is not None:
             return u
         # A rate goes as e^(−u²), so for a huge N it tells ε from the decimal that it stands for.
@@ -84,7 +84,7 @@ class Request:
         exact = Fraction(str(threshold))
         top = Decimal(exact.numerator) / exact.denominator
         gap[touchy] = [float(top - Decimal(repr(e))) for e in self.eps[touchy].tolist()]
-        return self.arithmetic.evaluate(laws.barrier, gamma, gap, N, nu)
+        return self.arithmetic.evaluate(paper.barrier, gamma, gap, N, nu)
 
 
 class Evaluator(Protocol):
@@ -106,12 +106,12 @@ class WaterfallLaw(Protocol):
 
 @dataclass(frozen=True)
 class Stretch:
-    """A run of `length` positions under one law of `derivations.laws`.
+    """A run of `length` positions under one law of `derivations.laws.paper`.
 
     Each value is a float, a fraction, an array with one float per ε, or a number of the request's
     arithmetic. Where β ≤ α the steady state is empty, and the stretch never fails. `start`
     gives the bits per N and the blocks that are erased at τ = 0, if not εL and L.
-    `other_wave` is (u, θ) of a second wave that differs, for `laws.unequal_waves`.
+    `other_wave` is (u, θ) of a second wave that differs, for `paper.unequal_waves`.
     """
 
     law: Formula
@@ -158,8 +158,8 @@ class WindowPhases:
         fers, *shares = zip(*phases, strict=True)
         lengths = (self.sliding.length + self.last.length, self.last.length)
         return [
-            evaluator.evaluate(laws.window_fer, fers[0], fers[1]),
-            *(evaluator.evaluate(laws.window_share, fers[0], *s, *lengths) for s in shares),
+            evaluator.evaluate(paper.window_fer, fers[0], fers[1]),
+            *(evaluator.evaluate(paper.window_share, fers[0], *s, *lengths) for s in shares),
         ]
 
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
-from derivations import laws
+from derivations.laws.paper import one_process
 from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder
 from scaling.prediction.models import paper
@@ -39,7 +39,7 @@ def inputs(request: Request) -> Inputs:
 
     u = request.barrier(values["threshold"], values["gamma"], values["nu"])
     rest = (values[name] for name in ("theta", "alpha", "beta", "speed"))
-    chain = Stretch(laws.one_process, code.L, u, *rest)
+    chain = Stretch(one_process, code.L, u, *rest)
     crossed = chain.positions_crossed()
     return Inputs(
         chain,

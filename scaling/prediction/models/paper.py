@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from derivations import laws
-from derivations.formula import Formula
+from derivations.functions.formula import Formula
+from derivations.laws import paper
 from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder
 from scaling.prediction.models.contract import (
@@ -52,20 +52,20 @@ def inputs(request: Request) -> Inputs:
     u = request.barrier(values["threshold"], values["gamma"], values["nu"])
 
     def stretch(law: Formula, length: int) -> Stretch:
-        ends = "terminated" if law is laws.two_waves else "unterminated"
+        ends = "terminated" if law is paper.two_waves else "unterminated"
         steady: tuple[Any, Any] = wave.steady_state(length, ends) if wave else (None, None)
         alpha, beta = steady
-        if law is laws.one_wave:
+        if law is paper.one_wave:
             beta = request.epsilon * length
         alpha, beta = given.get("alpha", alpha), given.get("beta", beta)
         return Stretch(law, length, u, values["theta"], alpha, beta, values["speed"])
 
-    first = whole = stretch(laws.two_waves if terminated else laws.one_wave, code.L)
+    first = whole = stretch(paper.two_waves if terminated else paper.one_wave, code.L)
     law: WaterfallLaw = whole
     if W is not None:
         last = min(W, code.L)
-        first = stretch(laws.one_wave, max(code.L - W, 1))
-        law = WindowPhases(first, stretch(laws.two_waves, last), stretch(laws.one_wave, last))
+        first = stretch(paper.one_wave, max(code.L - W, 1))
+        law = WindowPhases(first, stretch(paper.two_waves, last), stretch(paper.one_wave, last))
     crossed = first.positions_crossed() * (W is None or code.L > W)
     noise = noise_source(request)
     return Inputs(

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from derivations import laws
-from derivations.digits import Digits
-from derivations.formula import Formula
-from derivations.scaled import Scaled
+from derivations.functions.digits import Digits
+from derivations.functions.formula import Formula
+from derivations.functions.scaled import Scaled
+from derivations.laws import paper
 from scaling.prediction.models.contract import Request, Stretch
 
 
@@ -48,5 +48,5 @@ class Waterfall:
         """μ0 is the costly step, and stretches often share their barrier."""
         key = (id(u), id(theta))
         if key not in self._hit_times:
-            self._hit_times[key] = self.evaluate(laws.mean_hit_time, u, theta)
+            self._hit_times[key] = self.evaluate(paper.mean_hit_time, u, theta)
         return self._hit_times[key]

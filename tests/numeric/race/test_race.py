@@ -3,8 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from derivations import race, scaled
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.floats import FLOATS
+from derivations.laws import race
 from numeric.race.crossing import Crossing, Meeting
 from numeric.race.noise import NODES, PositionNoise
 

@@ -1,13 +1,14 @@
 import pytest
 from scipy import stats
 
-from derivations import laws, scaled
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.floats import FLOATS
+from derivations.laws import paper
 from numeric.stalls.ornstein_uhlenbeck import hit_times
 
 
 def mu0(u, theta):
-    return float(scaled.plain(FLOATS.evaluate(laws.mean_hit_time, u, theta)))
+    return float(scaled.plain(FLOATS.evaluate(paper.mean_hit_time, u, theta)))
 
 
 @pytest.mark.parametrize("u", [0.5, 1.5, 2.5])

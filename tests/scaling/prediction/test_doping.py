@@ -6,9 +6,10 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from derivations import doped, law, symbols
-from derivations.floats import FLOATS
-from derivations.scaled import plain
+from derivations import law, symbols
+from derivations.functions.floats import FLOATS
+from derivations.functions.scaled import plain
+from derivations.laws import doped
 from numeric.codes.doping_points import DopingPoints
 from scaling import Ensemble, predict, simulate, threshold
 from scaling.output.flags import doubts

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from derivations import scaled
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.floats import FLOATS
 from scaling import Ensemble, Protograph, parameters, predict, simulate, threshold
 from scaling.solving.error_floor import floor_rates
 from scaling.solving.spans import cache_key

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.special import gammainc, gammaincinv
 
-from derivations import laws, refined, scaled
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.floats import FLOATS
+from derivations.laws import paper, refined
 from scaling.prediction.models.contract import Inputs, Logarithms, Request
 from scaling.prediction.models.refined.law import Failures, failures
 from scaling.prediction.models.refined.limits import flags
@@ -68,7 +69,7 @@ def _for_the_papers_law(request: Request, found: Failures, threshold: float) -> 
     has_wave = ~np.isnan(span(code.coupling).reduced_eps(eps)) & (wave.u > 0)
     u, speed = (np.where(has_wave, x, np.nan) for x in (wave.u, 1 / wave.sent_density))
     speed = speed * float(code.coupling.sent_share)
-    log_time = scaled.log10(FLOATS.evaluate(laws.mean_hit_time, u, 1)) * math.log(10)
+    log_time = scaled.log10(FLOATS.evaluate(paper.mean_hit_time, u, 1)) * math.log(10)
     values = {"barrier": u, "speed": speed, "theta": speed * np.exp(wave.log_rate + log_time)}
     if code.coupling.degrees:
         gamma = mean_slope(*code.degrees, eps, request.progress)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from derivations import refined
+from derivations.laws import refined
 from numeric.codes.coupling import Coupling
 from numeric.errors import ConvergenceError
 from scaling.prediction.models.refined import stops

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from derivations import refined
+from derivations.laws import refined
 from numeric.codes.code import CoupledCode
 from numeric.codes.coupling import Coupling
 from scaling.prediction.models.refined import fatal, stops

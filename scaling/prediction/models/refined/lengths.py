@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from derivations import refined
+from derivations.laws import refined
 from scaling.prediction.models.refined.rate import Rate, log_hit_time
 from scaling.prediction.models.refined.sides import Side
 from scaling.solving.interpolation import Array

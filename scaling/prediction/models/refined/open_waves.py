@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from derivations import laws
+from derivations.laws import paper
 from numeric.codes.code import MAX_L
 from scaling.prediction.models.contract import Inputs, Request, Stretch, WaterfallLaw, WindowPhases
 from scaling.prediction.models.refined.lengths import Lengths, Run
@@ -29,14 +29,14 @@ def inputs(request: Request) -> Inputs:
     def stretch(side: Side, run: Run, tails: Any, length: int | Fraction = L) -> Stretch:
         start, beta = (run.width / speed, run.width + tails), run.length / speed
         u, theta = barriers[id(side)], side.rate.theta
-        return Stretch(laws.one_process, length, u, theta, 0, beta, speed, start)
+        return Stretch(paper.one_process, length, u, theta, 0, beta, speed, start)
 
     def both(run: Run, length: int | Fraction = L) -> Stretch:
         one = stretch(left, run, lengths.tail + lengths.far.tail, length)
         if right is left:
-            return replace(one, law=laws.two_waves)
+            return replace(one, law=paper.two_waves)
         other = barriers[id(right)], right.rate.theta
-        return replace(one, law=laws.unequal_waves, other_wave=other)
+        return replace(one, law=paper.unequal_waves, other_wave=other)
 
     if code.termination == "unterminated":
         lengths = Lengths.of(left)

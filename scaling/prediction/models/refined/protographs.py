@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from derivations import scaled
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.floats import FLOATS
 from numeric.codes.coupling import Coupling
 from numeric.errors import ConvergenceError
 from scaling.prediction.models.contract import Evaluator, Inputs, Logarithms, Request, WaterfallLaw

@@ -6,8 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from derivations import laws, refined, scaled
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.floats import FLOATS
+from derivations.laws import paper, refined
 from scaling.solving.interpolation import Array
 from scaling.solving.open_wave import LOW_BARRIER
 
@@ -51,5 +52,5 @@ def _hit_time_table() -> tuple[Array, Array]:
     log_u = np.r_[math.log(LEAST_U), np.linspace(-9, 5, 900), 30.0]
     u = np.exp(log_u[:-1])
     with np.errstate(all="ignore"):
-        values = scaled.log10(FLOATS.evaluate(laws.mean_hit_time, u, 1)) * math.log(10) - u * u / 2
+        values = scaled.log10(FLOATS.evaluate(paper.mean_hit_time, u, 1)) * math.log(10) - u * u / 2
     return log_u, np.r_[values, values[-1] - (log_u[-1] - log_u[-2])]

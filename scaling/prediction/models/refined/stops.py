@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from derivations import refined
+from derivations.laws import refined
 from numeric.codes.coupling import Coupling
 from numeric.evolution.chain import types_of
 from scaling.prediction.models.refined.fitted import Fitted

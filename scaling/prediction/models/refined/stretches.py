@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import log_ndtr
 
-from derivations import refined
+from derivations.laws import refined
 from numeric.codes.coupling import Coupling
 from numeric.stalls.small_sets import LARGEST
 from scaling.prediction.models.refined import stops

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from derivations import refined
+from derivations.laws import refined
 from numeric.codes.code import CoupledCode
 from scaling.prediction.models.refined.lengths import Lengths
 from scaling.prediction.models.refined.rate import log_hit_time

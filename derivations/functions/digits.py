@@ -13,9 +13,9 @@ import mpmath
 import numpy as np
 from mpmath import libmp
 
-from derivations import special
-from derivations.formatting import formatted
-from derivations.formula import Arithmetic
+from derivations.functions import special
+from derivations.functions.formatting import formatted
+from derivations.functions.formula import Arithmetic
 
 _SPARE_BITS = 32
 _local = threading.local()

@@ -12,7 +12,7 @@ from sympy.core.evalf import evalf_table
 
 
 def _evalf(expression: Any, bits: int, options: dict[str, Any]) -> tuple[Any, ...]:
-    from derivations.enclosures import value
+    from derivations.functions.enclosures import value
 
     try:
         number = value(expression, options.get("subs", {}), prec_to_dps(bits) + 2)
@@ -42,12 +42,12 @@ class Evaluated:
         return sp.S(real + sp.I * imaginary)
 
     def _call(self, printer: Any, function: str, *arguments: Any) -> str:
-        """Code that calls a function of `derivations.lambdified`, which `lambdify` imports."""
-        name = printer._module_format(f"derivations.lambdified.{function}")
+        """Code that calls a function of `lambdified`, which `lambdify` imports."""
+        name = printer._module_format(f"derivations.functions.lambdified.{function}")
         return f"{name}({', '.join(printer._print(sp.S(a)) for a in arguments)})"
 
     def _code(self: Any, printer: Any, function: str) -> str:
-        from derivations.lambdified import number_of
+        from derivations.functions.lambdified import number_of
 
         symbols = tuple(sp.ordered(self.free_symbols))
         return str(self._call(printer, function, number_of(self, symbols), *symbols))

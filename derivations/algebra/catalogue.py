@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from derivations import doped, laws, printed, race
-from derivations.deriving import Law, as_law, integrals
-from derivations.formula import Formula, symbols
-from derivations.functions import H, P, elementary
+from derivations.algebra.deriving import Law, as_law, integrals
+from derivations.functions.formula import Formula, symbols
+from derivations.functions.symbolic import H, P, elementary
+from derivations.laws import doped, paper, printed, race
 
 epsilon, L, W, alpha, alpha_1, beta, s, x = symbols("epsilon L W alpha alpha_1 beta s x")
 mu, mu_1, mu_2 = symbols("mu mu_1 mu_2")
@@ -44,7 +44,7 @@ class NamedLaw:
 
 
 def _one_wave(whole: bool) -> Any:
-    return (laws.one_wave if whole else laws.one_process).expr
+    return (paper.one_wave if whole else paper.one_process).expr
 
 
 def _one_wave_integrals(whole: bool) -> Any:
@@ -52,7 +52,7 @@ def _one_wave_integrals(whole: bool) -> Any:
 
 
 def _two_waves(whole: bool) -> Any:
-    return (laws.two_waves_whole_blocks if whole else laws.two_waves).expr
+    return (paper.two_waves_whole_blocks if whole else paper.two_waves).expr
 
 
 def _pair_integrals(density: Any, means: tuple[Any, Any], whole: bool) -> Any:
@@ -74,7 +74,7 @@ def _unequal_integrals(whole: bool) -> Any:
 
 
 def _unequal(whole: bool) -> Any:
-    fer, ber, bler = laws.unequal_waves.expr
+    fer, ber, bler = paper.unequal_waves.expr
     return fer, ber, fer - _whole_blocks(mu_1, mu_2) / L if whole else bler
 
 
@@ -90,7 +90,7 @@ def _unterminated_printed(whole: bool) -> Any:
 
 def _olmos_printed(whole: bool) -> Any:
     """The paper prints only the FER. The other two are what its integrals give, in its style."""
-    rest = (elementary(rate).subs(beta, epsilon * L) for rate in laws.one_process.expr[1:])
+    rest = (elementary(rate).subs(beta, epsilon * L) for rate in paper.one_process.expr[1:])
     return None if whole else (printed.olmos_fer.expr, *rest)
 
 
@@ -104,7 +104,7 @@ def _window(form: str, whole: bool | None) -> Any:
         return [r.xreplace({L: length, alpha: alpha_1, beta: epsilon * length}) for r in one]
 
     sliding, last, alone = single(L - W), [rate.xreplace({L: W}) for rate in two], single(W)
-    source = printed if form == "printed" else laws
+    source = printed if form == "printed" else paper
     shares = (
         source.window_share.at(sliding[0], sliding[i], last[i], alone[i], L, W) for i in (1, 2)
     )
@@ -154,8 +154,8 @@ LAWS = {
         partial(_window, "integral"),
         whole_blocks=None,
         lines=(
-            (r"P_\mathrm{f}", laws.window_fer.expr),
-            (r"P_\mathrm{b}, P_\mathrm{bl}", laws.window_share.expr),
+            (r"P_\mathrm{f}", paper.window_fer.expr),
+            (r"P_\mathrm{b}, P_\mathrm{bl}", paper.window_share.expr),
         ),
     ),
     "unequal-waves": NamedLaw(

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from derivations.digits import Digits, working_digits
-from derivations.quadrature import quadrature
+from derivations.functions.digits import Digits, working_digits
+from derivations.functions.quadrature import quadrature
 
 MOST_SPARE_DIGITS = 6000
 _MOST_TERMS = 100_000

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from derivations.formula import symbol
+from derivations.functions.formula import symbol
 
 NOTATION = ("epsilon", "L", "alpha", "beta", "s", "mu")
 _LARGEST_EXPONENT = 100_000

@@ -7,10 +7,11 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from derivations import laws, scaled
-from derivations.enclosures import value
-from derivations.floats import FLOATS, two_stalls
-from derivations.special import T
+from derivations.functions import scaled
+from derivations.functions.enclosures import value
+from derivations.functions.floats import FLOATS, two_stalls
+from derivations.functions.special import T
+from derivations.laws import paper
 
 _FLOAT_DIGITS = 17
 _EXPRESSIONS: list[tuple[Any, tuple[Any, ...]]] = []
@@ -48,7 +49,7 @@ def hit_time_in_floats(u: Any) -> Any:
     """T(u) on arrays; infinite where it is too large for a float."""
     u, z = FLOATS.number(u), sp.Dummy()
     with np.errstate(all="ignore"):
-        values = scaled.plain(FLOATS.evaluate(laws.mean_hit_time, np.clip(u, 0, 1e3), 1))
+        values = scaled.plain(FLOATS.evaluate(paper.mean_hit_time, np.clip(u, 0, 1e3), 1))
     values = np.array(values)
     if (u < 0).any():
         values[u < 0] = _each(T(z), (z,), u[u < 0])

@@ -9,7 +9,7 @@ its two probabilities.
 
 from typing import Any
 
-from derivations.formula import Formula
+from derivations.functions.formula import Formula
 
 
 @Formula

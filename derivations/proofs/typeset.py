@@ -6,11 +6,11 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import special
-from derivations.catalogue import LAWS, law
-from derivations.deriving import LATEX_NAMES, as_law
-from derivations.formula import symbols
-from derivations.functions import T
+from derivations.algebra.catalogue import LAWS, law
+from derivations.algebra.deriving import LATEX_NAMES, as_law
+from derivations.functions import special
+from derivations.functions.formula import symbols
+from derivations.functions.symbolic import T
 from derivations.proofs import SECTIONS
 from derivations.proofs.identity import Identity
 from derivations.proofs.integrals import with_xi

@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.formula import Formula
-from derivations.special import P
+from derivations.functions.formula import Formula
+from derivations.functions.special import P
 
 
 @Formula

@@ -8,8 +8,8 @@ The counts are for the whole graph: a set of k bits is erased with probability Î
 
 from typing import Any
 
-from derivations.formula import Formula
-from derivations.special import P
+from derivations.functions.formula import Formula
+from derivations.functions.special import P
 
 
 @Formula

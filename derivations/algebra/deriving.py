@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from derivations import calculus, moments, typed
-from derivations.effort import attempt
-from derivations.evidence import compare
-from derivations.formula import symbols
-from derivations.functions import H
+from derivations.algebra import moments, typed
+from derivations.algebra.effort import attempt
+from derivations.algebra.evidence import compare
+from derivations.functions import calculus
+from derivations.functions.formula import symbols
+from derivations.functions.symbolic import H
 
 epsilon, L, alpha, beta, s = symbols("epsilon L alpha beta s")
 LATEX_NAMES = (r"P_\mathrm{f}", r"P_\mathrm{b}", r"P_\mathrm{bl}")
@@ -47,7 +48,7 @@ class Law(NamedTuple):
 
 
 def as_law(rates: Iterable[Any]) -> Law:
-    """FER, BER and BLER, with the floors, sums and integrals of `derivations.calculus`."""
+    """FER, BER and BLER, with the floors, sums and integrals of `calculus`."""
     own = {sp.floor: calculus.floor, sp.Sum: calculus.Sum, sp.Integral: calculus.Integral}
 
     def converted(rate: Any) -> Any:

@@ -11,9 +11,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
-from derivations import laws, scaled
-from derivations.digits import Digits, Rounded, working_digits
-from derivations.floats import FLOATS
+from derivations.functions import scaled
+from derivations.functions.digits import Digits, Rounded, working_digits
+from derivations.functions.floats import FLOATS
+from derivations.laws import paper
 
 MOST_DIGITS = 100_000
 _SPARE_DIGITS = 12
@@ -120,7 +121,7 @@ def _in_floats(u: Any, theta: Any, logarithm: bool) -> Any:
     _refuse_out_of_range(u, theta)
     with np.errstate(all="ignore"):
         # θ goes in afterwards, so that an extreme one cannot overflow a mantissa.
-        hit_time = FLOATS.evaluate(laws.mean_hit_time, np.minimum(u, _LARGEST_FLOAT_BARRIER), 1)
+        hit_time = FLOATS.evaluate(paper.mean_hit_time, np.minimum(u, _LARGEST_FLOAT_BARRIER), 1)
         if not logarithm:
             values = scaled.plain(hit_time / theta)
             return np.where(u > 100, math.inf / theta, values)

@@ -5,11 +5,11 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from derivations import catalogue, moments, typed
-from derivations.effort import attempt
-from derivations.evidence import Counterexample, compare
-from derivations.formula import symbols
-from derivations.functions import elementary
+from derivations.algebra import catalogue, moments, typed
+from derivations.algebra.effort import attempt
+from derivations.algebra.evidence import Counterexample, compare
+from derivations.functions.formula import symbols
+from derivations.functions.symbolic import elementary
 from derivations.proofs.identity import induction, n, reduced
 
 epsilon, L, W, alpha, alpha_1, beta = symbols("epsilon L W alpha alpha_1 beta")
@@ -123,7 +123,7 @@ def _counts_positions(length: Any) -> bool:
 
 
 def _plain(expression: Any) -> Any:
-    """In SymPy's own functions, and with the integrals of `derivations.moments` worked out."""
+    """In SymPy's own functions, and with the integrals of `moments` worked out."""
 
     def worked_out(integral: Any) -> Any:
         if len(integral.limits) > 1 or len(integral.limits[0]) != 3:

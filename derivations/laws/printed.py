@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.formula import Formula
+from derivations.functions.formula import Formula
 
 EQUATION_NUMBERS = {
     "eq:fer": 3,

@@ -4,10 +4,10 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.formula import Formula
-from derivations.functions import H as H
-from derivations.functions import P as P
-from derivations.functions import T as T
+from derivations.functions.formula import Formula
+from derivations.functions.symbolic import H as H
+from derivations.functions.symbolic import P as P
+from derivations.functions.symbolic import T as T
 
 _HALF = sp.S.Half
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.formula import Formula
-from derivations.functions import P
+from derivations.functions.formula import Formula
+from derivations.functions.symbolic import P
 
 
 def _passed(length: Any, span: Any) -> Any:

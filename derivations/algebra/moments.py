@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations import laws
-from derivations.functions import H, P
+from derivations.functions.symbolic import H, P
+from derivations.laws import paper
 
 Terms = dict[tuple[Any, Any], Any]
 """The coefficient of each t^power·e^exponent, under (power, exponent)."""
@@ -121,5 +121,7 @@ def _stepped(power: Any, exponent: Any, t: Any, end: Any, s: Any) -> Any:
         starts = sp.factor(sp.summation(i ** (power + 1), (i, 1, j))).subs(j, n) / s ** (power + 1)
         return (n * end ** (power + 1) - starts) / (power + 1)
     return (
-        sp.factorial(power) / rate ** (power + 1) * laws.blocks_cleared(power + 1, end, s, 1 / rate)
+        sp.factorial(power)
+        / rate ** (power + 1)
+        * paper.blocks_cleared(power + 1, end, s, 1 / rate)
     )

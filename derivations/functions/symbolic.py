@@ -1,11 +1,11 @@
-"""P, T and H as SymPy functions. `derivations.special` has the forms that evaluate them."""
+"""P, T and H as SymPy functions. `special` has the forms that evaluate them."""
 
 from functools import cache
 from typing import Any
 
 import sympy as sp
 
-from derivations.calculus import Evaluated
+from derivations.functions.calculus import Evaluated
 
 
 def elementary(expression: Any) -> Any:
@@ -122,7 +122,7 @@ class P(_Special):
 
     @staticmethod
     def in_digits(arithmetic: Any, k: Any, x: Any) -> Any:
-        """The value, in an arithmetic of `derivations.digits`."""
+        """The value, in an arithmetic of `derivations.functions.digits`."""
         if k in (1, 2, 3) and not x.imag and 0 <= x < 10**6:
             return arithmetic.erlang(int(k), x)
         if not x.imag and x > 10 * (k + arithmetic.context.prec):
@@ -154,7 +154,7 @@ class T(_Special):
         return sp.sqrt(sp.pi / 2) * (1 + sp.erf(u / sp.sqrt(2))) * sp.exp(u**2 / 2)
 
     def elementary(self) -> Any:
-        from derivations.special import hit_time
+        from derivations.functions.special import hit_time
 
         return hit_time.at(*self.args)
 
@@ -189,7 +189,7 @@ class T(_Special):
 
     @staticmethod
     def in_digits(arithmetic: Any, u: Any) -> Any:
-        """The value, in an arithmetic of `derivations.digits`."""
+        """The value, in an arithmetic of `derivations.functions.digits`."""
         mp = arithmetic.context
         if u.imag:
             raise ArithmeticError("T takes real numbers")
@@ -292,8 +292,8 @@ class H(_Special):
 
     @staticmethod
     def in_digits(arithmetic: Any, m: Any, t: Any, *means: Any) -> Any:
-        """The value, in an arithmetic of `derivations.digits`."""
-        from derivations.enclosures import value
+        """The value, in an arithmetic of `derivations.functions.digits`."""
+        from derivations.functions.enclosures import value
 
         if m in (1, 2) and len(means) == 2 and min(t, *means) >= 0:
             return arithmetic.two_stalls(int(m), t, *means)

@@ -1,6 +1,6 @@
 """A check whose sockets differ, as in a protograph: its weight, and what it sends.
 
-`derivations.wall` names the states of an edge. A group of one check's sockets has three weights:
+`wall.py` names the states of an edge. A group of one check's sockets has three weights:
 n00, if no message into it is an erasure; n11, if some socket holds a stuck bit; and n01, if the
 group would leave one more socket erased whose bit is not stuck. A single socket has
 (n00, n01, n11) = (m00, m10, m11), and no socket at all has (1, 0, 0). Nothing is subtracted or
@@ -9,7 +9,7 @@ divided, so the weights stay exact for a punctured bit, whose m00 may be 0.
 
 from typing import Any
 
-from derivations.formula import Formula
+from derivations.functions.formula import Formula
 
 
 @Formula

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from derivations.formula import Arithmetic, Formula
-from derivations.special import P
+from derivations.functions.formula import Arithmetic, Formula
+from derivations.functions.special import P
 
 
 def _first_order(k: int, x: Any) -> Any:
     if k != 1:
-        raise NotImplementedError(f"P({k}, x) needs the arithmetic of derivations.floats")
+        raise NotImplementedError(f"P({k}, x) needs the arithmetic of derivations.functions.floats")
     return -np.expm1(-x)
 
 

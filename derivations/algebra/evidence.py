@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from derivations.enclosures import enclose
-from derivations.formula import symbol
+from derivations.functions.enclosures import enclose
+from derivations.functions.formula import symbol
 
 _DIGITS, _DIGITS_OF_AN_INTEGRAL, _MOST_DIGITS = 60, 30, 1000
 _SAFETY = 1000

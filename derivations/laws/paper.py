@@ -9,8 +9,8 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.formula import Formula
-from derivations.special import H, P, T
+from derivations.functions.formula import Formula
+from derivations.functions.special import H, P, T
 
 
 @Formula

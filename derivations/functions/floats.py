@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from derivations import scaled, special
-from derivations.formula import Arithmetic
+from derivations.functions import scaled, special
+from derivations.functions.formula import Arithmetic
 
 HIT_TIME_SWITCH = 8.0
 # Rates beyond the first, and relative gaps below 1 over the second, change no digit.

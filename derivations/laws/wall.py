@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.formula import Formula
+from derivations.functions.formula import Formula
 
 
 @Formula

@@ -1,0 +1,1 @@
+"""The laws as expressions for users: get one by name, derive another, or check your own."""
