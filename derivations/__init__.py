@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from derivations.algebra.deriving import Law as Law
     from derivations.algebra.deriving import derive as derive
     from derivations.algebra.typed import symbols as symbols
-    from derivations.functions.symbolic import H as H
-    from derivations.functions.symbolic import P as P
-    from derivations.functions.symbolic import T as T
+    from derivations.functions.special import H as H
+    from derivations.functions.special import P as P
+    from derivations.functions.special import T as T
     from derivations.laws.hit_times import log10_mu0 as log10_mu0
     from derivations.laws.hit_times import mu0 as mu0
 
@@ -33,9 +33,9 @@ _HOMES = {
     "mu0": "laws.hit_times",
     "log10_mu0": "laws.hit_times",
     "symbols": "algebra.typed",
-    "P": "functions.symbolic",
-    "T": "functions.symbolic",
-    "H": "functions.symbolic",
+    "P": "functions.special",
+    "T": "functions.special",
+    "H": "functions.special",
 }
 
 __all__ = list(_HOMES)

@@ -1,6 +1,6 @@
 """Prints the manual's page of formulas."""
 
-from derivations.proofs.typeset import markdown
+from derivations.typeset import markdown
 
 if __name__ == "__main__":
     print(markdown(), end="")

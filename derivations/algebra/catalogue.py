@@ -9,7 +9,7 @@ import sympy as sp
 
 from derivations.algebra.deriving import Law, as_law, integrals
 from derivations.functions.formula import Formula, symbols
-from derivations.functions.symbolic import H, P, elementary
+from derivations.functions.special import H, P, elementary
 from derivations.laws import doped, paper, printed, race
 
 epsilon, L, W, alpha, alpha_1, beta, s, x = symbols("epsilon L W alpha alpha_1 beta s x")

@@ -9,7 +9,7 @@ from derivations.algebra import catalogue, moments, typed
 from derivations.algebra.effort import attempt
 from derivations.algebra.evidence import Counterexample, compare
 from derivations.functions.formula import symbols
-from derivations.functions.symbolic import elementary
+from derivations.functions.special import elementary
 from derivations.proofs.identity import induction, n, reduced
 
 epsilon, L, W, alpha, alpha_1, beta = symbols("epsilon L W alpha alpha_1 beta")

@@ -10,10 +10,10 @@ from derivations.algebra.effort import attempt
 from derivations.algebra.evidence import compare
 from derivations.functions import calculus
 from derivations.functions.formula import symbols
-from derivations.functions.symbolic import H
+from derivations.functions.special import H
+from derivations.laws.printed import LATEX_NAMES
 
 epsilon, L, alpha, beta, s = symbols("epsilon L alpha beta s")
-LATEX_NAMES = (r"P_\mathrm{f}", r"P_\mathrm{b}", r"P_\mathrm{bl}")
 
 
 class Law(NamedTuple):

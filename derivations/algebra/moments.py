@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.functions.symbolic import H, P
+from derivations.functions.special import H, P
 from derivations.laws import paper
 
 Terms = dict[tuple[Any, Any], Any]

@@ -10,10 +10,11 @@ import sympy as sp
 from mpmath.libmp import prec_to_dps
 from sympy.core.evalf import evalf_table
 
+from derivations.functions.enclosures import value
+from derivations.functions.lambdified import number_of
+
 
 def _evalf(expression: Any, bits: int, options: dict[str, Any]) -> tuple[Any, ...]:
-    from derivations.functions.enclosures import value
-
     try:
         number = value(expression, options.get("subs", {}), prec_to_dps(bits) + 2)
     except ArithmeticError as error:
@@ -47,8 +48,6 @@ class Evaluated:
         return f"{name}({', '.join(printer._print(sp.S(a)) for a in arguments)})"
 
     def _code(self: Any, printer: Any, function: str) -> str:
-        from derivations.functions.lambdified import number_of
-
         symbols = tuple(sp.ordered(self.free_symbols))
         return str(self._call(printer, function, number_of(self, symbols), *symbols))
 

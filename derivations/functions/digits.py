@@ -13,7 +13,7 @@ import mpmath
 import numpy as np
 from mpmath import libmp
 
-from derivations.functions import special
+from derivations.functions import forms
 from derivations.functions.formatting import formatted
 from derivations.functions.formula import Arithmetic
 
@@ -50,7 +50,7 @@ class Digits(Arithmetic):
 
     def hit_time(self, u: Any) -> Any:
         """T(u), for u ≥ 0."""
-        form = special.hit_time_far if u >= self.hit_time_switch() else special.hit_time_near
+        form = forms.hit_time_far if u >= self.hit_time_switch() else forms.hit_time_near
         return self.compiled(form)(u)
 
     def two_stalls(self, m: int, t: Any, *means: Any) -> Any:
@@ -62,15 +62,15 @@ class Digits(Arithmetic):
         huge = context.ldexp(1, context.prec + _SPARE_BITS)
         slow, fast = sorted(min(t / mean, huge) if mean else huge for mean in means)
         gap = max(fast - slow, fast / huge)
-        return self.compiled(special.two_stalls)(slow, gap)[m - 1] * t ** (m - 1)
+        return self.compiled(forms.two_stalls)(slow, gap)[m - 1] * t ** (m - 1)
 
     def erlang(self, k: int, x: Any) -> Any:
         """P(k, x), for k up to 3 and x ≥ 0."""
         return self._remembered_erlang(k, x, self.context.prec)
 
     def _erlang_at(self, k: int, x: Any, bits: int) -> Any:
-        near, far = special.ERLANG_FORMS[k]
-        return self.compiled(far if x >= special.ERLANG_SWITCH else near)(x)
+        near, far = forms.ERLANG_FORMS[k]
+        return self.compiled(far if x >= forms.ERLANG_SWITCH else near)(x)
 
     def _series(self, upper: tuple[Any, ...], lower: tuple[Any, ...], z: Any) -> Any:
         """A hypergeometric series with positive terms and half-integer parameters.

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from derivations.functions import scaled, special
+from derivations.functions import forms, scaled
 from derivations.functions.formula import Arithmetic
 
 HIT_TIME_SWITCH = 8.0
@@ -31,7 +31,7 @@ class Floats(Arithmetic):
                 "exp": scaled.exp,
                 "hyper": partial(_series, terms),
                 "P": _erlang,
-                "T": _hit_time,
+                "T": hit_time,
                 "H": two_stalls,
             }
         )
@@ -61,23 +61,24 @@ def _series(terms: int, upper: tuple[float, ...], lower: tuple[float, ...], z: A
 
 
 def _erlang(k: int, x: Any) -> Any:
-    near, far = special.ERLANG_FORMS[k]
+    near, far = forms.ERLANG_FORMS[k]
     value = scaled.plain(x)
-    is_far = value >= special.ERLANG_SWITCH
+    is_far = value >= forms.ERLANG_SWITCH
     if is_far.all():
         return FLOATS.evaluate(far, value)
     series = _ERLANG_NEAR.evaluate(near, x)
     return scaled.where(is_far, FLOATS.evaluate(far, value), series) if is_far.any() else series
 
 
-def _hit_time(u: Any) -> Any:
+def hit_time(u: Any) -> Any:
+    """T(u), for u ≥ 0."""
     is_far = u >= HIT_TIME_SWITCH
     if not is_far.any():
-        return _HIT_TIME_NEAR.evaluate(special.hit_time_near, u)
-    far = _HIT_TIME_FAR.evaluate(special.hit_time_far, u)
+        return _HIT_TIME_NEAR.evaluate(forms.hit_time_near, u)
+    far = _HIT_TIME_FAR.evaluate(forms.hit_time_far, u)
     if is_far.all():
         return far
-    return scaled.where(is_far, far, _HIT_TIME_NEAR.evaluate(special.hit_time_near, u))
+    return scaled.where(is_far, far, _HIT_TIME_NEAR.evaluate(forms.hit_time_near, u))
 
 
 def two_stalls(m: int, t: Any, mu_1: Any, mu_2: Any) -> Any:
@@ -88,7 +89,7 @@ def two_stalls(m: int, t: Any, mu_1: Any, mu_2: Any) -> Any:
         ordered = scaled.plain(one / other) <= 1
         slow, fast = scaled.where(ordered, one, other), scaled.where(ordered, other, one)
         gap = fast * np.maximum(1 - scaled.plain(slow / fast), 1 / _BEYOND_A_FLOAT)
-        value = FLOATS.evaluate(special.two_stalls, slow, gap)[m - 1] * t ** (m - 1)
+        value = FLOATS.evaluate(forms.two_stalls, slow, gap)[m - 1] * t ** (m - 1)
         value = scaled.where(never, 0.0, value)
     mantissa, exponent = scaled.parts(value)
     return value if np.any(exponent) else mantissa

@@ -9,9 +9,7 @@ import sympy as sp
 
 from derivations.functions import scaled
 from derivations.functions.enclosures import value
-from derivations.functions.floats import FLOATS, two_stalls
-from derivations.functions.special import T
-from derivations.laws import paper
+from derivations.functions.floats import FLOATS, hit_time, two_stalls
 
 _FLOAT_DIGITS = 17
 _EXPRESSIONS: list[tuple[Any, tuple[Any, ...]]] = []
@@ -26,12 +24,20 @@ def number_of(expression: Any, symbols: tuple[Any, ...]) -> int:
 
 def in_mpmath(number: int, *arguments: Any) -> Any:
     """The value of that expression, at mpmath's global precision."""
-    return +mpmath.mpmathify(_value(*_EXPRESSIONS[number], arguments, mpmath.mp.dps + 2))
+    return +mpmath.mpmathify(_value(number, arguments, mpmath.mp.dps + 2))
 
 
-def in_floats(number: int, *arguments: Any) -> Any:
+def in_floats(number: int, *arrays: Any) -> Any:
     """The values of that expression on arrays, one point at a time."""
-    return _each(*_EXPRESSIONS[number], *arguments)
+
+    def one(*arguments: Any) -> float:
+        try:
+            return float(_value(number, arguments, _FLOAT_DIGITS))
+        except (ArithmeticError, TypeError):
+            return np.nan
+
+    with np.errstate(all="ignore"):
+        return np.vectorize(one, otypes=[float])(*arrays)[()] if arrays else one()
 
 
 def erlang_in_floats(k: Any, x: Any) -> Any:
@@ -45,14 +51,12 @@ def erlang_in_floats(k: Any, x: Any) -> Any:
         return np.where(x < 0, x**k * hyp1f1(k, k + 1, -x) * rgamma(k + 1), gammainc(k, x))[()]
 
 
-def hit_time_in_floats(u: Any) -> Any:
-    """T(u) on arrays; infinite where it is too large for a float."""
-    u, z = FLOATS.number(u), sp.Dummy()
+def hit_time_in_floats(number: int, u: Any) -> Any:
+    """T(u) on arrays; infinite where it is too large for a float. Below 0, expression `number`."""
+    u = FLOATS.number(u)
     with np.errstate(all="ignore"):
-        values = scaled.plain(FLOATS.evaluate(paper.mean_hit_time, np.clip(u, 0, 1e3), 1))
-    values = np.array(values)
-    if (u < 0).any():
-        values[u < 0] = _each(T(z), (z,), u[u < 0])
+        values = np.array(scaled.plain(hit_time(np.clip(u, 0, 1e3))))
+    values[u < 0] = in_floats(number, u[u < 0])
     return values[()]
 
 
@@ -62,21 +66,11 @@ def two_stalls_in_floats(m: int, *arguments: Any) -> Any:
         return np.asarray(scaled.plain(two_stalls(m, *map(FLOATS.number, arguments))))[()]
 
 
-def _each(expression: Any, symbols: tuple[Any, ...], *arrays: Any) -> Any:
-    def one(*numbers: Any) -> float:
-        try:
-            return float(_value(expression, symbols, numbers, _FLOAT_DIGITS))
-        except (ArithmeticError, TypeError):
-            return np.nan
-
-    with np.errstate(all="ignore"):
-        return np.vectorize(one, otypes=[float])(*arrays)[()] if arrays else one()
-
-
-def _value(expression: Any, symbols: tuple[Any, ...], numbers: Any, digits: int) -> Any:
+def _value(number: int, arguments: Any, digits: int) -> Any:
     def exact(x: Any) -> Any:
         if hasattr(x, "_mpf_") and mpmath.isfinite(x):
             return sp.Float(x, precision=max(x._mpf_[3], 53))
         return sp.sympify(x if isinstance(x, int | Fraction) else float(x), strict=True)
 
-    return value(expression, dict(zip(symbols, map(exact, numbers), strict=True)), digits)
+    expression, symbols = _EXPRESSIONS[number]
+    return value(expression, dict(zip(symbols, map(exact, arguments), strict=True)), digits)

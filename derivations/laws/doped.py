@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from derivations.functions.formula import Formula
-from derivations.functions.symbolic import P
+from derivations.functions.special import P
 
 
 def _passed(length: Any, span: Any) -> Any:

@@ -10,6 +10,7 @@ import sympy as sp
 
 from derivations.functions.formula import Formula
 
+LATEX_NAMES = (r"P_\mathrm{f}", r"P_\mathrm{b}", r"P_\mathrm{bl}")
 EQUATION_NUMBERS = {
     "eq:fer": 3,
     "eq:olmos_mean": 4,

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.functions.symbolic import elementary
+from derivations.functions.special import elementary
 from derivations.laws.printed import EQUATION_NUMBERS
 
 n = sp.Symbol("n", integer=True, nonnegative=True)

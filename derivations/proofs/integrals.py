@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.algebra.deriving import LATEX_NAMES
 from derivations.functions.formula import Formula, symbols
 from derivations.laws import paper, printed
+from derivations.laws.printed import LATEX_NAMES
 from derivations.proofs.identity import Identity
 
 epsilon, L, alpha, beta, s, mu, x, t, xi = symbols("epsilon L alpha beta s mu x t xi")

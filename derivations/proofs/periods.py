@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from derivations.functions.formula import symbols
-from derivations.functions.symbolic import elementary
+from derivations.functions.special import elementary
 from derivations.laws import doped
 from derivations.proofs.identity import Identity, n
 

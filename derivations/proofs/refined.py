@@ -6,10 +6,9 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.functions import special
+from derivations.functions import forms
 from derivations.functions.formula import Formula, symbols
-from derivations.functions.special import T
-from derivations.functions.symbolic import elementary
+from derivations.functions.special import T, elementary
 from derivations.laws import paper, refined
 from derivations.proofs.counting import at_least_one
 from derivations.proofs.identity import Identity
@@ -62,7 +61,7 @@ def closed_forms() -> Iterator[Identity]:
     yield row("stalls per position", "substitution", r"\lambda", form, difference)
 
     form = refined.head_start
-    difference = form.expr - _clump(special.hit_time_far.expr) / (u**2 * T(u)) / rate
+    difference = form.expr - _clump(forms.hit_time_far.expr) / (u**2 * T(u)) / rate
     yield row("head start", "limit for large u", r"\lim \Phi(-u)/\lambda", form, difference)
 
     form = refined.swept_loss

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.functions import special
+from derivations.functions import forms
 from derivations.functions.formula import symbol, symbols
 from derivations.functions.special import P, T
 from derivations.laws import paper, printed
@@ -87,7 +87,7 @@ def mean_hit_time() -> Iterator[Identity]:
         ((T(u), sp.sqrt(2 * sp.pi) * integral, _derived()),),
     )
 
-    near = special.hit_time_near.expr
+    near = forms.hit_time_near.expr
     yield Identity(
         "mean hit time: series for small u",
         "eq:olmos_mean",
@@ -114,7 +114,7 @@ def large_barrier() -> Iterator[Identity]:
     Term $k$ of the series is term $c_k y^k$ of the kernel, integrated to infinity in place of 1.
     $T_n$ is the sum of $n \le u^2/2$ terms, and $E_- \le T - T_n \le E_+$."""
     scale, kernel, binomial = _laplace_form()
-    far, h, decay = special.hit_time_far.expr, u**2 / 2, sp.exp(-(u**2) * y / 2)
+    far, h, decay = forms.hit_time_far.expr, u**2 / 2, sp.exp(-(u**2) * y / 2)
     growth, mills = sp.sqrt(2 * sp.pi) * sp.exp(z**2 / 2), sp.exp(-(t**2) / 2 - z * t)
     ratio = _area(mills, t, 0, sp.oo).rewrite(sp.erf)
     change = u * sp.sqrt(1 - y)
@@ -149,7 +149,7 @@ def large_barrier() -> Iterator[Identity]:
     # Past 1, y^k ≤ e^(k(y − 1)), and h − k ≥ 1.
     below_tangent = _touches(y - 1 - sp.log(y), y, 1)
     each_term = scale * _area(sp.exp(-h - t), t, 0, sp.oo)
-    lower, upper = special.hit_time_far_error.expr
+    lower, upper = forms.hit_time_far_error.expr
     yield Identity(
         "mean hit time: error of the series for large u",
         "eq:olmos_mean",
@@ -187,7 +187,7 @@ def _erlang_integral(order: int) -> tuple[Any, Any]:
 
 def incomplete_gamma() -> Iterator[Identity]:
     """Evaluated by its series for $x < 1/2$, and by the finite sum from there on."""
-    for order, (near, far) in special.ERLANG_FORMS.items():
+    for order, (near, far) in forms.ERLANG_FORMS.items():
         integral, value = _erlang_integral(order)
         yield Identity(
             f"P({order}, x): series and finite sum",

@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.functions import special
+from derivations.functions import forms
 from derivations.functions.formula import symbols
-from derivations.functions.symbolic import H, elementary
+from derivations.functions.special import H, P, elementary
 from derivations.laws import paper
 from derivations.proofs.identity import Identity
 from derivations.proofs.integrals import (
@@ -51,6 +51,7 @@ def unequal_waves() -> Iterator[Identity]:
             ),
             ((LATEX_NAMES[rate], stable),),
         )
+    stable = forms.two_stalls.expr.replace(forms.erlang, P)
     defined = [H(m, 1, 1 / x, 1 / (x + d)) for m in (1, 2)]
     yield Identity(
         "unequal waves: terms that do not cancel",
@@ -58,10 +59,10 @@ def unequal_waves() -> Iterator[Identity]:
         "partial fractions",
         (
             H(0, t, mu_1, mu_2) - _density(),
-            *(a - b for a, b in zip(special.two_stalls.expr, defined, strict=True)),
+            *(a - b for a, b in zip(stable, defined, strict=True)),
         ),
         (
             (H(0, t, mu_1, mu_2), elementary(H(0, t, mu_1, mu_2))),
-            *zip(defined, special.two_stalls.expr, strict=True),
+            *zip(defined, stable, strict=True),
         ),
     )

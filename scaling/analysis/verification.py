@@ -3,7 +3,8 @@
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from derivations.proofs import identities, typeset
+from derivations import typeset
+from derivations.proofs import identities
 from derivations.proofs.integrals import with_xi
 from scaling.output.result import Result
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import scaling
 from numeric.codes.ensemble import Ensemble
 from numeric.stalls.ornstein_uhlenbeck import hit_times
+from scaling.analysis.mean_trajectories import mean_trajectory
+from scaling.analysis.parameter_table import parameters
 from scaling.figures.drawing import Drawing, Table, panels
 from scaling.figures.sources import SEED, Sources
 from scaling.output.plots.decoding import TIME_LABEL
@@ -31,8 +32,8 @@ def mean_evolution(sources: Sources) -> Drawing:
     tables = []
     for index, (termination, waves) in enumerate((("terminated", 2), ("truncated", 1))):
         code, colour = replace(CODE, N=None, termination=termination), COLOURS[index]
-        mean = scaling.mean_trajectory(code, EPS)
-        found = scaling.parameters(code, EPS, progress=sources.progress)
+        mean = mean_trajectory(code, EPS)
+        found = parameters(code, EPS, progress=sources.progress)
         tau = np.linspace(0, mean.tau[-1], _CURVE_POINTS)
         r1 = np.interp(tau, mean.tau, mean.r1)
         height, plateau = r1 / (found.threshold - EPS), waves * found.gamma
@@ -86,7 +87,7 @@ def _distributions(
     sources: Sources, termination: str
 ) -> Iterator[tuple[str, dict[str, Any], NDArray[np.float64], NDArray[np.float64]]]:
     code = replace(CODE, termination=termination)
-    found = scaling.parameters(code, EPS, progress=sources.progress)
+    found = parameters(code, EPS, progress=sources.progress)
     tau = np.linspace(found.alpha, found.beta, _BINS + 1)
 
     def sampled(times: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -10,7 +10,7 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 
 from derivations import law, log10_mu0, mu0, symbols
-from derivations.functions import floats, scaled, special
+from derivations.functions import floats, forms, scaled
 from derivations.functions.digits import working_digits
 from derivations.functions.floats import FLOATS
 from derivations.laws import paper
@@ -88,7 +88,7 @@ def enclosed_law(waves, mu, whole, length=L, alpha=ALPHA, beta=BETA):
 
 # Each argument of P in a law crosses the switch at one of these.
 SPANS = (BETA - ALPHA, 47 / S, 1 / S, BETA - ALPHA - 47 / S)
-MEANS = ["0.01", "1e30", *(m for span in SPANS for m in around(span / special.ERLANG_SWITCH)[::2])]
+MEANS = ["0.01", "1e30", *(m for span in SPANS for m in around(span / forms.ERLANG_SWITCH)[::2])]
 
 
 @pytest.mark.parametrize(

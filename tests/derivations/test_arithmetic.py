@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from derivations.functions import floats, scaled, special
+from derivations.functions import floats, forms, scaled, special
 from derivations.functions.digits import Rounded, working_digits
 from derivations.functions.floats import FLOATS
 from derivations.functions.formula import Formula
@@ -95,7 +95,7 @@ def test_the_float_hit_time_follows_mpmath_on_a_logarithmic_grid_and_at_its_swit
 
 @pytest.mark.parametrize("k", [1, 2, 3])
 def test_the_incomplete_gamma_function_follows_mpmath_on_both_sides_of_its_switch(k):
-    switch = special.ERLANG_SWITCH
+    switch = forms.ERLANG_SWITCH
     x = np.array([*np.geomspace(1e-90, 1e4, 48), switch, np.nextafter(switch, 0)])
     mp, formula = context(80), erlang(k)
     with np.errstate(all="ignore"):

@@ -7,10 +7,11 @@ import pytest
 import sympy as sp
 
 import derivations
-from derivations.functions import special
+from derivations import typeset
+from derivations.functions import forms
 from derivations.functions.formula import Formula, symbols
 from derivations.laws import paper, printed, wall
-from derivations.proofs import SECTIONS, floor_sum, stationary, typeset
+from derivations.proofs import SECTIONS, floor_sum, stationary
 from derivations.proofs.identity import Identity, induction, n, reduced
 from scaling import verify
 from scaling.cli import main
@@ -22,8 +23,8 @@ def every_formula():
         for name, value in vars(import_module(module.name)).items():
             if isinstance(value, Formula) and value.__module__ == module.name:
                 yield f"{module.name}.{name}", value
-    for k, forms in special.ERLANG_FORMS.items():
-        yield from ((f"derivations.functions.special.P{k}_{form.name}", form) for form in forms)
+    for k, pair in forms.ERLANG_FORMS.items():
+        yield from ((f"derivations.functions.forms.P{k}_{form.name}", form) for form in pair)
 
 
 def every_expression():
@@ -113,8 +114,8 @@ def test_a_claim_of_nothing_or_of_an_unknown_sign_is_not_proved():
 def test_the_series_for_large_u_keeps_within_its_bounds(u, terms):
     first = sp.sqrt(2 * sp.pi) * sp.exp(sp.Rational(u**2, 2)) / u
     cut = first * sum(sp.factorial2(2 * k - 1) / u ** (2 * k) for k in range(terms))
-    lower, upper = special.hit_time_far_error.at(u, terms)
-    assert lower < special.hit_time.at(u).evalf(150) - cut.evalf(150) < upper
+    lower, upper = forms.hit_time_far_error.at(u, terms)
+    assert lower < forms.hit_time.at(u).evalf(150) - cut.evalf(150) < upper
 
 
 def test_the_command_exits_1_only_when_a_proof_fails(monkeypatch, capsys):

@@ -7,10 +7,11 @@ from typing import Any
 import sympy as sp
 
 from derivations.algebra.catalogue import LAWS, law
-from derivations.algebra.deriving import LATEX_NAMES, as_law
-from derivations.functions import special
+from derivations.algebra.deriving import as_law
+from derivations.functions import forms
 from derivations.functions.formula import symbols
-from derivations.functions.symbolic import T
+from derivations.functions.special import T
+from derivations.laws.printed import LATEX_NAMES
 from derivations.proofs import SECTIONS
 from derivations.proofs.identity import Identity
 from derivations.proofs.integrals import with_xi
@@ -52,7 +53,7 @@ def markdown() -> str:
         "[the paper's](bibliography.md).",
         _NOTATION + r" Whole blocks take $n = \lfloor (\beta - \alpha) s \rfloor$ and "
         r"$h = 1/(s\mu)$. By equation (4),",
-        _block([(r"\mu", T(u) / theta, integral), (u, barrier), (T(u), special.hit_time.expr)]),
+        _block([(r"\mu", T(u) / theta, integral), (u, barrier), (T(u), forms.hit_time.expr)]),
     ]
     for name, entry in LAWS.items():
         parts += [f"## {name}", entry.summary]
