@@ -1,50 +1,42 @@
 """The scaling laws as SymPy expressions: get one, derive another, or check your own.
 
-Each name is imported on first use. Each formula is written once, in the modules beside this one,
-with its proof in `derivations.proofs`.
+Each name is imported on first use. Each formula is written once, in `laws`. `functions` evaluates
+it, `proofs` proves it, and `algebra` offers it to users.
 
 >>> from derivations import law
 >>> law("terminated").fer
 P(2, (-alpha + beta)/mu)
 """
 
+import re
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    # isort: off
     from derivations.algebra.catalogue import law as law
-    from derivations.algebra.checking import Check as Check
-    from derivations.algebra.checking import check as check
-    from derivations.algebra.deriving import Law as Law
     from derivations.algebra.deriving import derive as derive
+    from derivations.algebra.deriving import Law as Law
+    from derivations.algebra.checking import check as check
+    from derivations.algebra.checking import Check as Check
+    from derivations.laws.hit_times import mu0 as mu0
+    from derivations.laws.hit_times import log10_mu0 as log10_mu0
     from derivations.algebra.typed import symbols as symbols
-    from derivations.functions.special import H as H
     from derivations.functions.special import P as P
     from derivations.functions.special import T as T
-    from derivations.laws.hit_times import log10_mu0 as log10_mu0
-    from derivations.laws.hit_times import mu0 as mu0
+    from derivations.functions.special import H as H
 
-_HOMES = {
-    "law": "algebra.catalogue",
-    "derive": "algebra.deriving",
-    "Law": "algebra.deriving",
-    "check": "algebra.checking",
-    "Check": "algebra.checking",
-    "mu0": "laws.hit_times",
-    "log10_mu0": "laws.hit_times",
-    "symbols": "algebra.typed",
-    "P": "functions.special",
-    "T": "functions.special",
-    "H": "functions.special",
-}
-
+# The imports above are the one list of public names, in the order of the manual.
+_SOURCE = Path(__file__).read_text(encoding="utf-8")
+_HOMES = {name: home for home, name in re.findall(r"from (\S+) import (\w+) as", _SOURCE)}
 __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'derivations' has no attribute {name!r}")
-    return getattr(import_module(f"derivations.{_HOMES[name]}"), name)
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

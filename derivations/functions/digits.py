@@ -26,7 +26,7 @@ class Digits(Arithmetic):
 
     def __init__(self) -> None:
         self.context = context = mpmath.MPContext()
-        # The stretches of a window law share some of their arguments.
+        # The phases of a window law share some of their arguments.
         self._remembered_erlang = lru_cache(maxsize=16)(self._erlang_at)
         names = ("mpf", "pi", "sqrt", "floor", "exp")
         own = {"hyper": self._series, "P": self.erlang, "T": self.hit_time, "H": self.two_stalls}

@@ -46,6 +46,9 @@ class _Special(Evaluated, sp.Function):
     def _eval_is_real(self) -> bool | None:
         return True if all(argument.is_nonnegative for argument in self.args) else None
 
+    def _eval_is_positive(self) -> bool | None:
+        return True if all(argument.is_positive for argument in self.args) else None
+
     @classmethod
     def _of_floats(cls, *arguments: Any) -> Any:
         """As with exp, a float among the numbers makes the result a float."""
@@ -117,9 +120,6 @@ class P(_Special):
             return P(k, end)
         return super()._eval_as_leading_term(x, logx, cdir)
 
-    def _eval_is_positive(self) -> bool | None:
-        return True if all(argument.is_positive for argument in self.args) else None
-
     def _numpycode(self, printer: Any) -> str:
         return self._call(printer, "erlang_in_floats", *self.args)
 
@@ -181,9 +181,6 @@ class T(_Special):
             # As for exp, whose leading term this would be: limits then take Gruntz's way.
             raise sp.PoleError(f"cannot expand {self} around 0")
         return sp.sqrt(sp.pi / 2) * leading if end.is_zero else T(end)
-
-    def _eval_is_positive(self) -> bool | None:
-        return True if self.args[0].is_positive else None
 
     def _numpycode(self, printer: Any) -> str:
         in_digits = number_of(T(u := sp.Symbol("u")), (u,))

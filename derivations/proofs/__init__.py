@@ -42,9 +42,3 @@ SECTIONS: dict[str, Callable[[], Iterator[Identity]]] = {
     "Doped chains": periods.finite_chain,
     "A limit on iterations": race.closed_forms,
 }
-
-
-def identities() -> Iterator[Identity]:
-    """Every identity, section by section."""
-    for section in SECTIONS.values():
-        yield from section()

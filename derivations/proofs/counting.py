@@ -1,4 +1,4 @@
-"""Counts the stopping sets of sizes 2, 3 and 4 from the way in which sockets are dealt."""
+"""Counts the stopping sets of sizes 2, 3 and 4 from the random permutation of the edges."""
 
 from collections.abc import Iterator
 from functools import cache

@@ -99,9 +99,6 @@ def two_waves() -> Iterator[Identity]:
     fer, ber, bler = paper.two_waves_whole_blocks.expr
     stable = _for_any_length(bler, beta)
 
-    def shown(expression: Any) -> Any:
-        return with_xi(expression).subs(s, 1 / (h * mu))
-
     yield Identity(
         "terminated BLER, whole blocks: sum",
         "eq:bler_floor",
@@ -118,5 +115,5 @@ def two_waves() -> Iterator[Identity]:
             ber - derived(2, 1),
             *induction(stable - (derived(2, 0) - blocks / L)),
         ),
-        ((r"P_\mathrm{bl}", shown(stable)),),
+        ((r"P_\mathrm{bl}", with_xi(stable).subs(s, 1 / (h * mu))),),
     )

@@ -88,7 +88,7 @@ def parameters(
     code, points = _undoped(code), float_eps(eps)
     solve = _of_ensemble if code.coupling.degrees else _of_protograph
     source, arrays, raised = solve(code, points.ravel(), noise, progress)
-    lowest, threshold, _ = chain_span(code.coupling, code.termination == "terminated")
+    lowest, threshold, _ = chain_span(code.coupling, code.ending.closed)
     raised |= {"above-threshold": points.ravel() >= threshold, "no-wave": points.ravel() <= lowest}
     arrays |= {"eps": points, "flags": flag_words(raised, points.size)}
     values: dict[str, Any] = {
@@ -117,7 +117,7 @@ def _of_ensemble(code: CoupledCode, eps: Array, noise: str | None, progress: boo
 def _of_protograph(code: CoupledCode, eps: Array, noise: str | None, progress: bool) -> _Solved:
     if noise not in (None, "covariance"):
         raise ValueError(f"noise must be covariance for a protograph, got {noise!r}")
-    coupling, terminated = code.coupling, code.termination == "terminated"
+    coupling, terminated = code.coupling, code.ending.closed
     checked_wave(coupling, terminated)
     both = sides(coupling) if terminated else (coupling,)
     exponents, theta, speed = [], *np.full((2, eps.size), np.nan)

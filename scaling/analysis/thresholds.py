@@ -40,12 +40,7 @@ class Thresholds(Result):
         names = ("threshold", "long_chain_threshold", "uncoupled_threshold", "rate")
         added = ("doping_threshold", "decoder_threshold", "residual")
         own = {name: getattr(self, name) for name in (*names, *added)}
-        if isinstance(self.decoder, Decoder):
-            return with_settings(own, self.code, self.decoder, LEADING_FOR_ANY_N)
-        table = with_settings(own, self.code, self.decoder[0], LEADING_FOR_ANY_N)
-        for name in ("iterations", "first_iterations"):
-            table[name] = np.array([getattr(decoder, name) for decoder in self.decoder])
-        return table
+        return with_settings(own, self.code, self.decoder, LEADING_FOR_ANY_N)
 
     def headline(self) -> tuple[str, ...]:
         """Without the decoder's threshold where nothing sets it apart from the chain's."""
@@ -91,8 +86,7 @@ def threshold(
     if not 1e-60 <= most < 1:
         raise ValueError(f"residual must be from 1e-60 to below 1, got {residual}")
     arguments.choice("termination", code.termination, ("terminated", "unterminated"))
-    terminated = code.termination == "terminated"
-    uncoupled, limit, _ = chain_span(code.coupling, terminated)
+    uncoupled, limit, _ = chain_span(code.coupling, code.ending.closed)
     own = limit
     restarts = None
     if code.pattern:
@@ -101,7 +95,7 @@ def threshold(
 
         own, points = doped_chain_threshold(code, limit), DopingPoints.of(code).points
         restarts = max(doping_threshold(code.coupling, point.shares) for point in points)
-    elif terminated:
+    elif code.ending.closed:
         from numeric.evolution.blas import one_thread
         from numeric.evolution.chain_thresholds import chain_threshold
 

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from derivations import typeset
-from derivations.proofs import identities
+from derivations.proofs import SECTIONS
 from derivations.proofs.integrals import with_xi
 from scaling.output.result import Result
 
@@ -55,7 +55,7 @@ def verify() -> Verification:
         [(13, 'erratum'), (14, 'erratum')]
     """
     rows = []
-    for claim in identities():
+    for claim in (claim for section in SECTIONS.values() for claim in section()):
         residual = str(with_xi(claim.residual))
         named = (claim.name, claim.equation, claim.method)
         rows.append(Proof(*named, claim.verdict, residual, claim.equation_number))

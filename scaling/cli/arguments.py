@@ -2,6 +2,8 @@
 
 from decimal import Decimal, InvalidOperation
 
+from numeric.errors import InputError
+
 MAX_ROWS = 4_000_000
 _MAX_DIGITS = 100
 
@@ -9,7 +11,7 @@ _MAX_DIGITS = 100
 def required(name: str, text: str | None) -> str:
     """Return the text of an option that must be there."""
     if text is None:
-        raise ValueError(f"{name} must be given, as {'-' if len(name) == 1 else '--'}{name}")
+        raise InputError(f"{name} must be given, as {'-' if len(name) == 1 else '--'}{name}")
     return text
 
 
@@ -20,9 +22,9 @@ def integer(name: str, text: str) -> int:
     except InvalidOperation:
         number = Decimal("nan")
     if not number.is_finite() or number != number.to_integral_value():
-        raise ValueError(f"{name} must be an integer, got {text!r}")
+        raise InputError(f"{name} must be an integer, got {text!r}")
     if number.adjusted() >= _MAX_DIGITS:
-        raise ValueError(f"{name} must have at most {_MAX_DIGITS} digits, got {text!r}")
+        raise InputError(f"{name} must have at most {_MAX_DIGITS} digits, got {text!r}")
     return int(number)
 
 
@@ -31,15 +33,12 @@ def integers(**texts: str | None) -> dict[str, int]:
     return {name: integer(name, text) for name, text in texts.items() if text is not None}
 
 
-def reals(**texts: str | None) -> dict[str, float]:
-    """Read the real-number options that were given."""
-    numbers: dict[str, float] = {}
-    for name, text in texts.items():
-        try:
-            numbers |= {} if text is None else {name: float(text)}
-        except ValueError:
-            raise ValueError(f"{name} must be a number, got {text!r}") from None
-    return numbers
+def real(name: str, text: str | None) -> float | None:
+    """Read a real-number option, if it was given."""
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        raise InputError(f"{name} must be a number, got {text!r}") from None
 
 
 def words(text: str) -> list[str]:
@@ -58,4 +57,4 @@ def check_rows(curves: int, eps: str | None, most: int = MAX_ROWS) -> None:
 
     rows = curves * (1 if eps is None else count_eps(eps))
     if curves > 1 and rows > most:
-        raise ValueError(f"eps and the other lists must make at most {most} rows, got {rows}")
+        raise InputError(f"eps and the other lists must make at most {most} rows, got {rows}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
 
-from scaling.cli.arguments import integers, reals
+from scaling.cli.arguments import integers, real
 from scaling.cli.options import Text, option
 
 MaxSeconds = Annotated[
@@ -37,6 +37,6 @@ class MeasuringOptions:
             show(in_turns([partial(call, max_seconds=budget) for call in calls], budget))
 
         counts = integers(seed=self.seed, workers=self.workers)
-        seconds = reals(max_seconds=self.max_seconds).get("max_seconds")
+        seconds = real("max_seconds", self.max_seconds)
         measures = any_measures(models)
         with_budget(work, measures, seconds, counts.get("seed"), counts.get("workers"), True)

@@ -29,6 +29,11 @@ def option(*names: str, shape: str, help: str) -> Any:
     return typer.Option(*names, metavar=shape, help=help, show_default=False)
 
 
+def text(shape: str, help: str, default: str | None = None) -> Any:
+    """An option of one command, as its parameter's default. The flag is the parameter's name."""
+    return typer.Option(default, metavar=shape, help=help, show_default=False)
+
+
 Text = str | None
 
 Eps = Annotated[
@@ -53,8 +58,4 @@ Noise = Annotated[
 Target = Annotated[
     Text, option("--target", shape="RATE=X", help="Error rate to meet, such as fer=1e-9.")
 ]
-
-
-MaxSeconds = Annotated[Text, option("--max-seconds", shape="X", help="Time that ends a point.")]
 Seed = Annotated[Text, option("--seed", shape="INT", help="Default: drawn, and reported.")]
-Workers = Annotated[Text, option("--workers", shape="INT", help="Default: one per core.")]

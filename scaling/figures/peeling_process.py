@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.codes.ending import TERMINATED, TRUNCATED, UNTERMINATED, Ending
 from numeric.codes.ensemble import Ensemble
 from numeric.stalls.ornstein_uhlenbeck import hit_times
 from scaling.analysis.mean_trajectories import mean_trajectory
@@ -30,19 +31,19 @@ def mean_evolution(sources: Sources) -> Drawing:
     """Figure 2: r̄1 over the distance to the threshold, with γ, α and β marked."""
     figure, (ax,) = panels(1)
     tables = []
-    for index, (termination, waves) in enumerate((("terminated", 2), ("truncated", 1))):
-        code, colour = replace(CODE, N=None, termination=termination), COLOURS[index]
+    for index, ending in enumerate((TERMINATED, TRUNCATED)):
+        code, colour = replace(CODE, N=None, termination=ending.name), COLOURS[index]
         mean = mean_trajectory(code, EPS)
         found = parameters(code, EPS, progress=sources.progress)
         tau = np.linspace(0, mean.tau[-1], _CURVE_POINTS)
         r1 = np.interp(tau, mean.tau, mean.r1)
-        height, plateau = r1 / (found.threshold - EPS), waves * found.gamma
-        label = f"{termination}: γ = {plateau:.2f}, α = {found.alpha:.2f}, β = {found.beta:.2f}"
+        height, plateau = r1 / (found.threshold - EPS), ending.waves * found.gamma
+        label = f"{ending.name}: γ = {plateau:.2f}, α = {found.alpha:.2f}, β = {found.beta:.2f}"
         ax.plot(tau, height, color=colour, linestyle=DASHES[index], label=label)
         ax.plot([found.alpha, found.beta], [plateau] * 2, "|", color=colour, markersize=14)
         for name, end in (("α", found.alpha), ("β", found.beta)):
             ax.text(end, plateau - 0.45, name, color=colour, ha="center", va="top")
-        columns = {"termination": termination, "tau": tau, "r1": r1, "r1_over_gap": height}
+        columns = {"termination": ending.name, "tau": tau, "r1": r1, "r1_over_gap": height}
         tables.append(Table(columns))
     ax.set(xlabel=TIME_LABEL, ylabel=r"$\bar r_1(τ)\,/\,(ε^* - ε)$", xlim=(0, 25), ylim=(0, 10))
     ax.grid(True, color="0.9", linewidth=0.6)
@@ -58,16 +59,16 @@ def first_hit_time(sources: Sources) -> Drawing:
     """Figure 3: peeling, the Ornstein–Uhlenbeck process, and the laws' distributions."""
     figure, (left, right) = panels(2)
     tables = []
-    for index, termination in enumerate(("terminated", "truncated")):
-        for name, style, tau, cdf in _distributions(sources, termination):
-            style = {"color": COLOURS[index], "label": f"{termination}: {name}", **style}
+    for index, ending in enumerate((TERMINATED, TRUNCATED)):
+        for name, style, tau, cdf in _distributions(sources, ending):
+            style = {"color": COLOURS[index], "label": f"{ending.name}: {name}", **style}
             if name == "peeling":
                 style |= {"marker": MARKERS[index], "markerfacecolor": "white", "markersize": 4}
             left.plot(tau, cdf, **style)
             middles, density = (tau[1:] + tau[:-1]) / 2, np.diff(cdf) / np.diff(tau)
-            if termination == "terminated":
+            if ending.closed:
                 right.plot(middles, density, **style)
-            columns = {"termination": termination, "curve": name, "tau": tau, "cdf": cdf}
+            columns = {"termination": ending.name, "curve": name, "tau": tau, "cdf": cdf}
             tables.append(Table(columns | {"density_to_next": np.append(density, np.nan)}))
     for ax, label in ((left, "distribution function"), (right, "probability density")):
         ax.set(xlabel="first hit time $τ_0$", ylabel=label, xlim=(0, 25))
@@ -84,9 +85,9 @@ def first_hit_time(sources: Sources) -> Drawing:
 
 
 def _distributions(
-    sources: Sources, termination: str
+    sources: Sources, ending: Ending
 ) -> Iterator[tuple[str, dict[str, Any], NDArray[np.float64], NDArray[np.float64]]]:
-    code = replace(CODE, termination=termination)
+    code = replace(CODE, termination=ending.name)
     found = parameters(code, EPS, progress=sources.progress)
     tau = np.linspace(found.alpha, found.beta, _BINS + 1)
 
@@ -99,14 +100,14 @@ def _distributions(
         return np.array([0.0, *rates])
 
     yield "peeling", {"linestyle": ""}, tau, sampled(sources.first_hits(code, EPS))
-    if termination == "terminated":
+    if ending.closed:
         gamma, (_, _, nu, theta) = 2 * found.gamma, WHOLE_CHAIN[5, 10]
         exponential = law(code, model="olmos-urbanke", gamma=gamma)
         yield "Erlang law, two waves", {"linestyle": DASHES[0]}, tau, law(code)
     else:
         gamma, nu, theta = found.gamma, found.nu, found.theta
-        exponential = law(replace(code, termination="unterminated"))
-    dashes = DASHES[1 if termination == "terminated" else 2]
+        exponential = law(replace(code, termination=UNTERMINATED.name))
+    dashes = DASHES[1 if ending.closed else 2]
     yield "exponential law", {"linestyle": dashes}, tau, exponential
     mean, variance = gamma * (found.threshold - EPS), nu / code.block_length()
     process = tau[0] + hit_times(mean, variance, theta, _PROCESS_RUNS, SEED)

@@ -16,7 +16,7 @@ MEANINGS = {
     "few-iterations": "the limit on iterations bites where the law is rough; it may be too low",
     "beats-full-bp": "the window law falls below the full-BP law here, which no decoder can",
     "inconsistent": "alpha, beta and speed do not fit this L and eps, so BER and BLER are off",
-    "deep": "at so low a rate this model can be 40 times too low or too high",
+    "deep": "at so low a rate this model can be far too low or too high",
     "no-law": "the model has no law for this code and decoder",
     "upper-bound": "the rates are at most these: too few errors were seen to say more",
     "negligible": "fer, ber and bler are only bounds, far below the floor: read the totals",

@@ -11,11 +11,6 @@ _RATE = re.compile(r"(?!log10_)(\w+_)?(fer|ber|bler)(_low|_high)?")
 _BRIEF_FORMATS = {"eps": ".10g", "seconds": ".2f", "ratio": ".3g", "uncoupled_threshold": ".6f"}
 
 
-def is_rate(column: str) -> bool:
-    """Whether a column holds an error rate."""
-    return _RATE.fullmatch(column) is not None
-
-
 def full(value: Any, log10: Any = None, digits: int | None = None) -> str:
     """Write every digit of a value. A float that underflowed is rebuilt from its logarithm.
 
@@ -46,7 +41,7 @@ def brief(column: str, value: Any, log10: Any = None, digits: int | None = None)
         return full(value, log10, digits)
     if _underflowed(value, log10):
         return _from_log10(log10, 4)
-    if is_rate(column):
+    if _RATE.fullmatch(column):
         return "0" if value == 0 else f"{value:.3e}"
     return format(value, _BRIEF_FORMATS.get(column, ".6g"))
 

@@ -89,28 +89,26 @@ class DecodingResult(Result):
         return self.named({})["window_shape"]
 
     def named(self, own: Mapping[str, Any]) -> dict[str, Any]:
-        """These columns among those of the code and decoder. Limits run along the first axis."""
-        if isinstance(self.decoder, Decoder):
-            return with_settings(own, self.code, self.decoder)
-        table = with_settings(own, self.code, self.decoder[0])
-        shape = (-1, *[1] * (np.ndim(self.eps) - 1))
-        for name in ("iterations", "first_iterations"):
-            limits = [getattr(decoder, name) for decoder in self.decoder]
-            if any(limits):
-                table[name] = np.reshape(limits, shape)
-        return table
+        """These columns among those of the code and decoder."""
+        return with_settings(own, self.code, self.decoder, axes=np.ndim(self.eps))
 
 
 def with_settings(
     own: Mapping[str, Any],
     code: Code,
-    decoder: Decoder = FULL_BP,
+    decoder: Decoders = FULL_BP,
     leading: tuple[str, ...] = LEADING,
+    axes: int = 1,
 ) -> dict[str, Any]:
     """A result's own columns, with those that say which code and decoder it is about.
 
-    Only `leading` come first. The rest come last, since scripts pick columns by number.
+    Only `leading` come first. The rest come last, since scripts pick columns by number. The limits
+    of a list of decoders run along the first of so many `axes`.
     """
-    settings = code.columns() | decoder.columns()
+    settings = code.columns() | (decoder if isinstance(decoder, Decoder) else decoder[0]).columns()
+    if not isinstance(decoder, Decoder):
+        for name in ("iterations", "first_iterations"):
+            if any(limits := [getattr(each, name) for each in decoder]):
+                settings[name] = np.reshape(limits, (-1, *[1] * (axes - 1)))
     table = {name: settings[name] for name in leading} | dict(own)
     return table | {name: value for name, value in settings.items() if name not in table}

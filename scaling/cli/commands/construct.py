@@ -9,28 +9,18 @@ from scaling.cli import options as o
 from scaling.cli.arguments import integers, required
 from scaling.cli.cases import CodeOptions
 from scaling.cli.groups import Without
-from scaling.cli.options import Text, option
+from scaling.cli.options import text
 from scaling.cli.output import output_to
-
-Out = Annotated[
-    Text, option("--out", shape="FILE", help="A .alist, .qc, .mtx, .npz, .mat, .csv or .txt file.")
-]
-Girth = Annotated[Text, option("--girth", shape="INT", help="Shortest cycle allowed (default 6).")]
-StoppingDistance = Annotated[
-    Text,
-    option("--stopping-distance", shape="INT", help="Smallest stopping set allowed (default 5)."),
-]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")]
 
 
 def construct(
     codes: Annotated[CodeOptions, Without("matrix")],
-    out: Out = None,
-    girth: Girth = None,
-    stopping_distance: StoppingDistance = None,
+    out: str | None = text("FILE", "A .alist, .qc, .mtx, .npz, .mat, .csv or .txt file."),
+    girth: str | None = text("INT", "Shortest cycle allowed (default 6)."),
+    stopping_distance: str | None = text("INT", "Smallest stopping set allowed (default 5)."),
     seed: o.Seed = None,
     eps: o.Eps = None,
-    overwrite: Overwrite = False,
+    overwrite: bool = typer.Option(False, "--overwrite", help="Replace the file if it exists."),
     format: o.Format = "table",
     plot: o.Plot = None,
 ) -> None:

@@ -9,40 +9,22 @@ from scaling.cli.arguments import integers
 from scaling.cli.cases import CodeOptions, DecoderOptions
 from scaling.cli.groups import Without
 from scaling.cli.measuring import MeasuringOptions
-from scaling.cli.options import Text, option
+from scaling.cli.options import text
 from scaling.cli.output import output_to
-
-Latency = Annotated[
-    Text, option("--latency", shape="BITS", help="The most sent bits that the decoder waits for.")
-]
-OneEps = Annotated[Text, option("--eps", shape="X", help="The channel's erasure rate.")]
-DesignModel = Annotated[
-    str, option("--model", shape="WORD", help="refined (default), paper or auto.")
-]
-By = Annotated[Text, option("--by", shape="WORD", help="Rank by fer (default), ber or bler.")]
-Work = Annotated[
-    Text, option("--work", shape="INT", help="The most updates for each bit: W times iterations.")
-]
-Minimise = Annotated[
-    Text, option("--minimise", shape="WORD", help="iterations: the fewest that meet --target.")
-]
-Maximise = Annotated[
-    Text, option("--maximise", shape="WORD", help="period: the longest that meets --target.")
-]
 
 
 def design(
     codes: Annotated[CodeOptions, Without("N", "lifting", "matrix")],
     decoders: Annotated[DecoderOptions, Without("window")],
     measuring: MeasuringOptions,
-    latency: Latency = None,
-    eps: OneEps = None,
+    latency: str | None = text("BITS", "The most sent bits that the decoder waits for."),
+    eps: str | None = text("X", "The channel's erasure rate."),
     target: o.Target = None,
-    by: By = None,
-    work: Work = None,
-    minimise: Minimise = None,
-    maximise: Maximise = None,
-    model: DesignModel = "refined",
+    by: str | None = text("WORD", "Rank by fer (default), ber or bler."),
+    work: str | None = text("INT", "The most updates for each bit: W times iterations."),
+    minimise: str | None = text("WORD", "iterations: the fewest that meet --target."),
+    maximise: str | None = text("WORD", "period: the longest that meets --target."),
+    model: str = text("WORD", "refined (default), paper or auto.", "refined"),
     format: o.Format = "table",
     plot: o.Plot = None,
 ) -> None:

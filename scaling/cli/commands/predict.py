@@ -1,40 +1,15 @@
 """`scldpc predict`."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
 
 import scaling
 from scaling.cli import options as o
 from scaling.cli.arguments import MAX_ROWS, check_rows, integers, words
 from scaling.cli.cases import CodeOptions, DecoderOptions, cases
 from scaling.cli.measuring import MeasuringOptions
-from scaling.cli.options import Text, option
+from scaling.cli.options import text
 from scaling.cli.output import output_to
-
-
-def _override(name: str, meaning: str) -> Any:
-    return option(f"--{name}", shape="X", help=f"Override {meaning}.")
-
-
-Models = Annotated[
-    Text,
-    option(
-        "--model",
-        shape="LIST",
-        help="paper (the default where it has a law), refined, olmos-urbanke, or auto, which "
-        "gives intervals and measures what has no law.",
-    ),
-]
-Digits = Annotated[
-    Text, option("--digits", shape="INT", help="Evaluate the formula to this many digits.")
-]
-Threshold = Annotated[Text, _override("threshold", "the BP threshold")]
-Gamma = Annotated[Text, _override("gamma", "the mean's constant")]
-Nu = Annotated[Text, _override("nu", "the variance's constant")]
-Theta = Annotated[Text, _override("theta", "the correlation's decay rate")]
-Alpha = Annotated[Text, _override("alpha", "the start of the steady state")]
-Beta = Annotated[Text, _override("beta", "the end of the steady state")]
-Speed = Annotated[Text, _override("speed", "the wave's speed")]
 
 
 def predict(
@@ -43,16 +18,20 @@ def predict(
     measuring: MeasuringOptions,
     eps: o.Eps = None,
     target: o.Target = None,
-    model: Models = None,
+    model: str | None = text(
+        "LIST",
+        "paper (the default where it has a law), refined, olmos-urbanke, or auto, which "
+        "gives intervals and measures what has no law.",
+    ),
     noise: o.Noise = None,
-    digits: Digits = None,
-    threshold: Threshold = None,
-    gamma: Gamma = None,
-    nu: Nu = None,
-    theta: Theta = None,
-    alpha: Alpha = None,
-    beta: Beta = None,
-    speed: Speed = None,
+    digits: str | None = text("INT", "Evaluate the formula to this many digits."),
+    threshold: str | None = text("X", "Override the BP threshold."),
+    gamma: str | None = text("X", "Override the mean's constant."),
+    nu: str | None = text("X", "Override the variance's constant."),
+    theta: str | None = text("X", "Override the correlation's decay rate."),
+    alpha: str | None = text("X", "Override the start of the steady state."),
+    beta: str | None = text("X", "Override the end of the steady state."),
+    speed: str | None = text("X", "Override the wave's speed."),
     format: o.Format = "table",
     plot: o.Plot = None,
     plot_rate: o.PlotRate = "fer",

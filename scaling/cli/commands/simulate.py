@@ -1,46 +1,32 @@
 """`scldpc simulate`."""
 
 from itertools import groupby
-from typing import Annotated, Any
+from typing import Any
 
 import scaling
 from scaling.cli import options as o
-from scaling.cli.arguments import integers, reals, required
+from scaling.cli.arguments import integers, real, required
 from scaling.cli.cases import CodeOptions, DecoderOptions, cases
-from scaling.cli.options import Text, option
+from scaling.cli.options import text
 from scaling.cli.output import output_to, say
-
-MaxErrors = Annotated[
-    Text, option("--max-errors", shape="INT", help="Frame errors that end a point (default 100).")
-]
-MaxFrames = Annotated[Text, option("--max-frames", shape="INT", help="Frames that end a point.")]
-Resume = Annotated[
-    Text, option("--resume", shape="FILE", help="Record batches here, and go on from them.")
-]
-Scheduler = Annotated[
-    Text, option("--scheduler", shape="ADDRESS", help="Run on this Dask scheduler.")
-]
-Method = Annotated[
-    str, option("--method", shape="WORD", help="monte-carlo (default), or subset for rare events.")
-]
 
 
 def simulate(
     codes: CodeOptions,
     decoders: DecoderOptions,
     eps: o.Eps = None,
-    method: Method = "monte-carlo",
-    max_errors: MaxErrors = None,
-    max_frames: MaxFrames = None,
-    max_seconds: o.MaxSeconds = None,
+    method: str = text("WORD", "monte-carlo (default), or subset for rare events.", "monte-carlo"),
+    max_errors: str | None = text("INT", "Frame errors that end a point (default 100)."),
+    max_frames: str | None = text("INT", "Frames that end a point."),
+    max_seconds: str | None = text("X", "Time that ends a point."),
     seed: o.Seed = None,
-    workers: o.Workers = None,
-    resume: Resume = None,
-    scheduler: Scheduler = None,
+    workers: str | None = text("INT", "Default: one per core."),
+    resume: str | None = text("FILE", "Record batches here, and go on from them."),
+    scheduler: str | None = text("ADDRESS", "Run on this Dask scheduler."),
     format: o.Format = "table",
     plot: o.Plot = None,
     plot_rate: o.PlotRate = "fer",
-) -> int:
+) -> None:
     """Measure error rates by decoding random codes, or one matrix.
 
     A point ends at the first limit that it reaches. Ctrl-C prints what was counted so far.
@@ -53,7 +39,7 @@ def simulate(
         chain_positions(code, code.effective_window(decoder["window"]))  # refuses one with no graph
     given: dict[str, Any] = {"method": method, "resume": resume, "scheduler": scheduler}
     given |= integers(max_errors=max_errors, max_frames=max_frames, seed=seed, workers=workers)
-    given |= reals(max_seconds=max_seconds)
+    given["max_seconds"] = real("max_seconds", max_seconds)
     results = []
     try:
         for code, decoder in wanted:
@@ -70,7 +56,6 @@ def simulate(
     finally:
         if results:
             show(results)
-    return 0
 
 
 def _with_limits_joined(

@@ -7,18 +7,14 @@ import scaling
 from scaling.cli import options as o
 from scaling.cli.cases import CodeOptions, DecoderOptions
 from scaling.cli.groups import Without
+from scaling.cli.options import text
 from scaling.cli.output import output_to
-
-Residual = Annotated[
-    o.Text,
-    o.option("--residual", shape="FLOAT", help="The BER that a decoder may leave. Default: 1e-6."),
-]
 
 
 def threshold(
     codes: Annotated[CodeOptions, Without("N", "lifting")],
     decoders: DecoderOptions,
-    residual: Residual = None,
+    residual: str | None = text("FLOAT", "The BER that a decoder may leave. Default: 1e-6."),
     format: o.Format = "table",
 ) -> None:
     """Show the BP thresholds, the threshold of a decoder, and the design rate."""
