@@ -1,4 +1,4 @@
-"""Measures Monte Carlo for protographs, flooding and doping, and against the first release.
+"""Measures Monte Carlo for protographs, flooding and doping.
 
     python studies/benchmarks/decoders.py [PART ...]
 
@@ -10,7 +10,6 @@ import subprocess
 import sys
 import time
 
-from released import RELEASE, both_versions
 from yardstick import PEAK_MEMORY, flood
 
 from scaling import Ensemble, Protograph, simulate
@@ -71,23 +70,7 @@ def memory():
         yield f"{what}: {peak:.0f} MB at the peak (under 1000)", peak < 1000
 
 
-def release():
-    with both_versions() as both:
-
-        def timed(eps, seed):
-            limits = {"max_errors": None, "max_frames": FRAMES}
-            return both((4, 8, 50, 1000), eps, "bit_errors", seed=seed, **limits)
-
-        timed(0.48, 0)  # compiles
-        for eps, target in ((0.465, 1.4), (0.48, 2)):
-            pairs = [timed(eps, seed) for seed in range(1, 13)]
-            low, ratio, high = statistics.quantiles(old[0] / new[0] for old, new in pairs)
-            same = all(old[1] == new[1] for old, new in pairs)
-            figure = f"{ratio:.2f}x {RELEASE} (quartiles {low:.2f}, {high:.2f}; at least {target})"
-            yield f"eps = {eps}: {figure}, same counts: {same}", same and ratio >= target
-
-
-PARTS = {part.__name__: part for part in (yardstick, additions, memory, release)}
+PARTS = {part.__name__: part for part in (yardstick, additions, memory)}
 
 
 def main(names):

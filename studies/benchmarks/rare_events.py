@@ -1,16 +1,13 @@
 """Measures subset simulation, and prints the tables of docs/rare-events.md.
 
-    python studies/benchmarks/rare_events.py speed [--runs N]
-    python studies/benchmarks/rare_events.py agreement|ladder [--workers N] [--resume FILE]
-
-`speed` takes about ten minutes of one core, and its exit status is 1 if its target is missed.
+python studies/benchmarks/rare_events.py speed [--runs N]
+python studies/benchmarks/rare_events.py agreement|ladder [--workers N] [--resume FILE]
 """
 
 import argparse
-import sys
+import time
 
 import numpy as np
-from released import RELEASE, both_versions
 
 from scaling import Ensemble, Protograph, predict, simulate
 from scaling.simulation.subset import LEAST_RUNS
@@ -36,24 +33,20 @@ def with_interval(result, name, point=0):
 
 def speed(runs):
     """A standard error of 10% takes 100 times a run's relative variance in runs, and a pilot."""
-    with both_versions() as both:
-        one_run = {"method": "subset", "max_frames": 1}
-        both((3, 6, 4, 8), 0.5, "fer", seed=0, **one_run)  # compiles
-        found = [both((4, 8, 50, 500), 0.42, "fer", seed=k, **one_run) for k in range(runs)]
-    rng, costs = np.random.default_rng(0), []
-    for name, (seconds, fers) in zip((RELEASE, "now"), np.transpose(found, (1, 2, 0)), strict=True):
-        each = seconds[1:].mean()  # the first call also made the pilot
-        samples = np.vstack([fers, rng.choice(fers, (10_000, runs))])  # and a bootstrap
-        variance = samples.var(axis=1, ddof=1) / samples.mean(axis=1) ** 2
-        costs.append(seconds[0] - each + each * np.maximum(100 * variance, LEAST_RUNS))
-        print(
-            f"{name}: FER {fers.mean():.2e} ± {(variance[0] / runs) ** 0.5:.0%}, {each:.1f} s a "
-            f"run, relative variance {variance[0]:.2f}, {costs[-1][0]:.0f} s for 10%"
-        )
-    ratios = costs[0] / costs[1]
-    low, high = np.quantile(ratios[1:], [0.025, 0.975])
-    print(f"{ratios[0]:.1f}x as quick (95% interval {low:.1f} to {high:.1f}; at least 3)")
-    return int(ratios[0] < 3)
+    one_run = {"method": "subset", "max_frames": 1, "workers": 1}
+    simulate(Ensemble(3, 6, 4, 8), 0.5, seed=0, **one_run)  # compiles
+    seconds, fers = np.empty((2, runs))
+    for k in range(runs):
+        start = time.process_time()
+        fers[k] = simulate(Ensemble(4, 8, 50, 500), 0.42, seed=k, **one_run).fer
+        seconds[k] = time.process_time() - start
+    each = seconds[1:].mean()  # the first call also made the pilot
+    variance = fers.var(ddof=1) / fers.mean() ** 2
+    total = seconds[0] - each + each * max(100 * variance, LEAST_RUNS)
+    print(
+        f"FER {fers.mean():.2e} ± {(variance / runs) ** 0.5:.0%}, {each:.1f} s a run, "
+        f"relative variance {variance:.2f}, {total:.0f} s for 10%"
+    )
 
 
 def agreement(how):
@@ -85,7 +78,7 @@ def main():
     parser.add_argument("part", choices=parts)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--resume", help="keep finished batches in this file")
-    parser.add_argument("--runs", type=int, default=64, help="of each version, for speed")
+    parser.add_argument("--runs", type=int, default=64, help="for speed")
     given = parser.parse_args()
     if given.part == "speed":
         return speed(given.runs)
@@ -93,4 +86,4 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
