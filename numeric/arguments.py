@@ -1,6 +1,7 @@
 """Argument checks whose errors name the argument, the rule and the value."""
 
 import math
+import secrets
 import sys
 from collections.abc import Collection
 from decimal import Decimal
@@ -34,6 +35,11 @@ def choice(name: str, value: object, allowed: Collection[str]) -> str:
     if not isinstance(value, str) or value not in allowed:
         raise ValueError(f"{name} must be one of {', '.join(allowed)}, got {value!r}")
     return value
+
+
+def seed(value: object) -> int:
+    """Check a seed, or for None draw one that is short enough to type and exact in any table."""
+    return secrets.randbelow(10**12) if value is None else integer("seed", value, 0, 2**64 - 1)
 
 
 def _real(value: Any) -> Any:

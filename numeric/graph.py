@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.channels.erasure import ERASURE
 from numeric.codes.code import Code, CoupledCode
 from numeric.evolution.thresholds import SELF_STARTING, uncoupled_margin
 from numeric.jit import kernel
-from numeric.lifting import deal_sockets
+from numeric.lifting import permute_edges
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -61,8 +62,8 @@ class Graph:
     @property
     def whole_bits(self) -> int:
         """The bits before this one have lost no check to the chain's open end."""
-        cut = self.code.termination != "terminated"
-        return max(self.positions - cut * self.memory, 0) * self.N
+        is_open = not self.code.ending.closed
+        return max(self.positions - is_open * self.memory, 0) * self.N
 
     @cached_property
     def edges(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
@@ -88,9 +89,9 @@ def chain_positions(code: Code, window: int | None = None) -> int:
     if not isinstance(code, CoupledCode):
         code.effective_window(window)  # refuses a window with no band to slide along
         return code.L
-    positions, span = code.L, code.memory + 1
-    if code.termination == "unterminated":
-        positions += 4 * span + 8 if window is None else window + span
+    positions, reach = code.L, code.memory + 1
+    if code.ending.endless:
+        positions += 4 * reach + 8 if window is None else window + reach
         far = _FAR_PERIODS * (code.doping_period or 0)
         # A long stream is sure to stall somewhere, and running on costs less than decoding twice.
         if window is None and 6 * far <= code.L:
@@ -98,7 +99,7 @@ def chain_positions(code: Code, window: int | None = None) -> int:
     code.checks_per_position()
     N = code.block_length()
     degree = sum(code.coupling.edge_shares)
-    if positions * N > MAX_BITS or (positions + span) * N * degree > MAX_EDGES:
+    if positions * N > MAX_BITS or (positions + reach) * N * degree > MAX_EDGES:
         raise ValueError(
             f"L and N must give at most {MAX_BITS} bits and {MAX_EDGES} edges to sample a graph, "
             f"got {positions} positions of N = {N} bits with {float(degree):g} edges each"
@@ -110,7 +111,7 @@ def far_positions(code: CoupledCode, eps: float) -> int:
     """How many positions an unterminated chain needs under full BP, for a frame that has stalled.
 
     A wave that starts far ahead comes back to free the stalled one. It starts at a doping point,
-    or near the uncoupled threshold by itself, in a lucky stretch.
+    or near the uncoupled threshold by itself, where a fluctuation leaves few erasures.
     """
     N, deviations = code.block_length(), bulk_margin(code, eps)
     run_on = 1000 if deviations < SELF_STARTING else 100 if deviations < 1.2 else 0
@@ -128,7 +129,7 @@ def bulk_margin(code: CoupledCode, eps: float) -> float:
     from numeric.evolution.chain_thresholds import uncoupled_threshold
 
     threshold = uncoupled_threshold(code.coupling)
-    spread = math.sqrt(threshold * (1 - threshold) / code.sent_per_position)
+    spread = math.sqrt(ERASURE.variance(threshold) / code.sent_per_position)
     return (eps - threshold) / spread if spread else math.inf
 
 
@@ -141,8 +142,8 @@ def sample_graph(code: Code, key: np.uint64 | int, positions: int | None = None)
         return _matrix_graph(code)
     positions = chain_positions(code) if positions is None else positions
     code.checks_per_position()
-    closing = code.memory if code.termination == "terminated" else 0
-    sockets = deal_sockets(code.coupling, code.block_length(), positions, closing, np.uint64(key))
+    closing = code.memory * code.ending.closed
+    sockets = permute_edges(code.coupling, code.block_length(), positions, closing, np.uint64(key))
     return graph_from_sockets(code, positions, sockets)
 
 
@@ -166,17 +167,22 @@ def _layout(
     )
     first_socket = np.zeros(check_positions * len(degrees) + 1, np.uint32)
     np.cumsum(np.tile(degrees, check_positions), dtype=np.uint32, out=first_socket[1:])
+    return np.arange(check_positions + 1) * len(degrees), first_socket, bit_roles(code, positions)
 
+
+def bit_roles(code: CoupledCode, positions: int) -> NDArray[np.uint8]:
+    """SENT, PUNCTURED or KNOWN, for each bit of the chain's first `positions`."""
+    N = code.block_length()
     roles = np.empty((positions, N), np.uint8)
     doped = [i for i in range(positions) if code.known_share(i)] if code.pattern else []
     first = 0
-    for bit in coupling.bits:
+    for bit in code.coupling.bits:
         count = int(bit.share * N)
         roles[:, first : first + count] = PUNCTURED if bit.punctured else SENT
         for i in doped:
             roles[i, first : first + code.known_bits(i, count)] = KNOWN
         first += count
-    return np.arange(check_positions + 1) * len(degrees), first_socket, roles.reshape(-1)
+    return roles.reshape(-1)
 
 
 @lru_cache(1)
@@ -204,6 +210,7 @@ def _matrix_graph(code: Any) -> Graph:
 def _transposed(
     first_socket: NDArray[np.uint32], sockets: NDArray[np.uint32], bits: int
 ) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+    """A counting sort. SciPy's `tocsc` takes ten times as long on a small graph."""
     # Entry b + 1 begins as the start of bit b, and is moved on to its end, which is b + 1's start.
     first_edge = np.zeros(bits + 3, np.uint32)
     for bit in sockets:

@@ -1,20 +1,8 @@
 """Random streams that are addressed by a key, so that any part of a run can be drawn alone."""
 
-import secrets
-
 import numpy as np
 
-from numeric import arguments
 from numeric.jit import kernel
-
-MAX_SEED = 2**64 - 1
-
-
-def chosen_seed(seed: int | None) -> int:
-    """Check a seed, or draw one that is short enough to type and exact in any table."""
-    return (
-        secrets.randbelow(10**12) if seed is None else arguments.integer("seed", seed, 0, MAX_SEED)
-    )
 
 
 def stream_key(seed: int, *path: int) -> np.uint64:

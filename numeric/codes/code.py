@@ -9,6 +9,7 @@ from numeric import arguments
 from numeric.codes.coupling import Coupling
 from numeric.codes.doping import Pattern, checked_pattern, pattern_text
 from numeric.codes.ending import ENDINGS, Ending
+from numeric.errors import InputError
 
 TERMINATIONS = tuple(ENDINGS)
 MAX_L = 10**9
@@ -69,7 +70,7 @@ class Code(ABC):
     @property
     def check_positions(self) -> int:
         """How many check positions the chain has; for an unterminated one, those its L touch."""
-        return self.L if self.termination == "truncated" else self.L + self.memory
+        return self.L if self.ending.cut else self.L + self.memory
 
     def columns(self) -> dict[str, Any]:
         """Every one of `CODE_COLUMNS`, with None where it has no meaning."""
@@ -90,7 +91,7 @@ class Code(ABC):
         if window is None:
             return None
         size = arguments.integer("window", window, 1)
-        spans = self.termination != "unterminated" and size >= self.check_positions
+        spans = not self.ending.endless and size >= self.check_positions
         return None if spans else size
 
     def latency(self, window: int | None = None) -> int:
@@ -104,6 +105,7 @@ class CoupledCode(Code):
 
     doping: Any
     doping_period: int | None
+    _whole = "the number of nodes of each type"
 
     @property
     @abstractmethod
@@ -126,9 +128,15 @@ class CoupledCode(Code):
         """A graph exists when N is a multiple of this."""
         return self.coupling.block_step
 
-    @abstractmethod
     def checks_per_position(self) -> int:
         """The checks at a position, for work that needs an actual graph. Refuses an unfit N."""
+        N = self.block_length()
+        if N % self.block_step:
+            raise InputError(
+                f"N must make {self._whole} an integer to sample a graph, got {N}; "
+                f"the nearest valid N is {self.nearest_length(N)}"
+            )
+        return int(N * self.coupling.check_share)
 
     def nearest_length(self, N: int) -> int:
         """The N nearest to this one for which a graph exists."""
@@ -171,7 +179,7 @@ class CoupledCode(Code):
     @property
     def rate(self) -> float:
         """The design rate, over sent bits. Checks that have no edge are left out."""
-        bits, checks = self._stream_counts() if self._endless else self._frame_counts()
+        bits, checks = self._stream_counts() if self.ending.endless else self._frame_counts()
         return (1 - checks / bits) / float(self.coupling.sent_share) if bits else 0.0
 
     def _check_chain(self) -> None:
@@ -205,10 +213,6 @@ class CoupledCode(Code):
     @cached_property
     def _shares(self) -> dict[int, float]:
         return dict(self.pattern)
-
-    @property
-    def _endless(self) -> bool:
-        return self.termination == "unterminated"
 
     def _repeats(self, position: int, first: int = 0) -> int:
         """How many of the positions `first` … L − 1 are this one, in some period."""

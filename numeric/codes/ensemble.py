@@ -5,11 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from numeric import arguments
-from numeric.codes.code import MAX_L as MAX_L
-from numeric.codes.code import MAX_N as MAX_N
-from numeric.codes.code import TERMINATIONS as TERMINATIONS
 from numeric.codes.code import CoupledCode, shown_arguments
-from numeric.codes.code import check_code as check_code
 from numeric.codes.coupling import Coupling
 from numeric.codes.doping import PatternLike
 
@@ -44,6 +40,7 @@ class Ensemble(CoupledCode):
     termination: str = "terminated"
     doping: PatternLike = None
     doping_period: int | None = None
+    _whole = "N*dv/dc"
 
     def __post_init__(self) -> None:
         self._store("dv", arguments.integer("dv", self.dv, 3, MAX_DV))
@@ -64,13 +61,3 @@ class Ensemble(CoupledCode):
 
     def stream_path(self) -> tuple[int, ...]:
         return self.dv, self.dc, self.L, self.block_length()
-
-    def checks_per_position(self) -> int:
-        """Return N·dv/dc, for work that needs an actual graph."""
-        N = self.block_length()
-        if N % self.block_step:
-            raise ValueError(
-                f"N must make N*dv/dc an integer to sample a graph, got {N}; "
-                f"the nearest valid N is {self.nearest_length(N)}"
-            )
-        return N * self.dv // self.dc

@@ -67,17 +67,8 @@ class Decoder:
 
     @property
     def resumes(self) -> bool:
-        """Whether decoding at a lower ε may go on from where a higher one stuck."""
+        """Whether decoding with fewer erasures may go on from where it stuck."""
         return self.window is None and not self.limited
-
-    def latency(self, code: Code) -> int:
-        """In sent bits: the frame, W + w positions, or W positions for a square window."""
-        if self.window is None:
-            return code.sent_bits
-        positions = self.window + (0 if self.square else code.memory)
-        if code.termination != "unterminated" and self.window >= code.check_positions:
-            return code.sent_bits
-        return code.sent_per_position * positions
 
     def columns(self) -> dict[str, Any]:
         """Every one of `DECODER_COLUMNS`, with None where it has no meaning."""
@@ -93,6 +84,9 @@ class Decoder:
 
 FULL_BP = Decoder()
 
+Case = tuple[Decoder, float]
+"""A decoder and a channel's level. Those of one run differ only in level and in their limits."""
+
 Decoders = Decoder | tuple[Decoder, ...]
 """One decoder, or one for each of a list of limits on iterations."""
 
@@ -105,11 +99,12 @@ def checked_decoders(
     window_shape: str | None,
 ) -> Decoders:
     """As `Decoder.checked`, where `iterations` may be a list."""
-    listed = isinstance(iterations, Iterable) and getattr(iterations, "ndim", 1) > 0
-    limits: Any = iterations if listed and not isinstance(iterations, str) else None
-    if limits is None:
+    one = isinstance(iterations, str) or getattr(iterations, "ndim", 1) == 0
+    if one or not isinstance(iterations, Iterable):
         return Decoder.checked(code, window, cast(int, iterations), first_iterations, window_shape)
-    each = tuple(Decoder.checked(code, window, k, first_iterations, window_shape) for k in limits)
+    each = tuple(
+        Decoder.checked(code, window, k, first_iterations, window_shape) for k in iterations
+    )
     if not each:
         raise ValueError("iterations must hold at least one limit, got an empty list")
     return each

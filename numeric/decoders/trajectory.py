@@ -1,4 +1,4 @@
-"""Sampled trajectories r1(τ): the reference decoder's random peeling, compiled."""
+"""Sampled trajectories r1(τ): the peeling decoder of Luby et al. in random order, compiled."""
 
 from dataclasses import dataclass
 

@@ -17,10 +17,7 @@ _DEAD_END, _CLOSED = -1, -2
 
 @kernel()
 def grow_sets(
-    first_check: Indices,
-    checks: Indices,
-    first_bit: Indices,
-    bits: Indices,
+    graph: tuple[Indices, ...],
     roots: Indices,
     ordered: bool,
     most_open: int,
@@ -34,7 +31,7 @@ def grow_sets(
     dropped. `scratch` is three rows of zeros as long as the bits, and is left so. Returns the
     number of sets, the work done, and whether the budget and `found` sufficed.
     """
-    size = found.shape[1]
+    (first_check, checks, first_bit, bits), size = graph, found.shape[1]
     seen, barred, reach = scratch[0], scratch[1], scratch[2]
     members, branch, cursor = np.empty((3, size + 1), np.int32)
     open_checks = np.empty(len(seen), np.int32)

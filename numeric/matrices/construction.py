@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from numeric.codes.code import CoupledCode
 from numeric.codes.matrix import Matrix
 from numeric.errors import ConvergenceError
+from numeric.graph import KNOWN, SENT, bit_roles
 from numeric.matrices.draft import Draft
 from numeric.matrices.stopping_sets import LARGEST_SIZE, Search, work_for
 from numeric.streams import stream_key
@@ -45,9 +45,7 @@ def build(
         cleared, cost = _clear(draft, size, girth, left, "demanded" if demanded else "beyond")
         spent += cost
         if not cleared and demanded:
-            why = "; a truncated chain's last bits have few checks" * (
-                code.termination == "truncated"
-            )
+            why = "; a truncated chain's last bits have few checks" * code.ending.cut
             raise ConvergenceError(
                 f"reached girth {girth} and no stopping set below {size} bits, but could not rule "
                 f"out those of {size}, so nothing was written{why}: take a larger N or ask for "
@@ -92,22 +90,11 @@ def _clear(draft: Draft, size: int, girth: int, budget: int, kind: str) -> tuple
 
 def _finished(code: CoupledCode, H: csr_array) -> Matrix:
     """Leave out the empty checks. A doped bit is not sent, and gets a check that makes it 0."""
-    punctured, known = unsent_bits(code)
-    N, doped = code.block_length(), np.flatnonzero(known)
-    pins = csr_array(
+    roles = bit_roles(code, code.L)
+    N, doped = code.block_length(), np.flatnonzero(roles == KNOWN)
+    zeroing = csr_array(
         (np.ones(len(doped), np.int8), doped, np.arange(len(doped) + 1)), (len(doped), H.shape[1])
     )
     places = np.concatenate([np.arange(H.shape[0]) // code.checks_per_position(), doped // N])
-    H = csr_array(vstack([H, pins]))[np.argsort(places, kind="stable")]
-    return Matrix(H[np.flatnonzero(np.diff(H.indptr))], N, punctured | known)
-
-
-def unsent_bits(code: CoupledCode) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Which bits are punctured, and which are known by doping."""
-    counts = [int(bit.share * code.block_length()) for bit in code.coupling.bits]
-    punctured = np.repeat([bit.punctured for bit in code.coupling.bits], counts)
-    known = np.zeros((code.L, len(punctured)), bool)
-    for position in range(code.L if code.pattern else 0):
-        for first, count in zip(np.cumsum([0, *counts]), counts, strict=False):
-            known[position, first : first + code.known_bits(position, count)] = True
-    return np.tile(punctured, code.L), known.ravel()
+    H = csr_array(vstack([H, zeroing]))[np.argsort(places, kind="stable")]
+    return Matrix(H[np.flatnonzero(np.diff(H.indptr))], N, roles != SENT)

@@ -8,6 +8,7 @@ from numeric.codes.circulants import expand
 from numeric.codes.code import CoupledCode
 from numeric.codes.protograph import Protograph
 from numeric.graph import sample_graph
+from numeric.lifting import socket_ranges
 from numeric.matrices.moves import BIT, EDGE, SHIFT, Indices, Wiring, move_edges
 
 _SOCKETS_BETWEEN_INTERRUPTS = 2000
@@ -45,7 +46,7 @@ class Draft:
             np.arange(graph.checks, dtype=np.int32).repeat(np.diff(first_socket)),
             _peers(base, graph.check_positions),
             plugs,
-            graph.edges[0][: graph.bits + 1].astype(np.int32),
+            graph.edges[0].astype(np.int32),
             socket_of,
             self.Z,
         )
@@ -99,16 +100,10 @@ class Draft:
 
 def _peers(code: CoupledCode, check_positions: int) -> NDArray[np.int32]:
     """For each socket, those of its edge type at its position: the first, spacing and count."""
-    rows, start = [], 0
-    for check in code.coupling.checks:
-        checks = int(check.share * code.block_length())
-        own = [
-            (start + offset, check.degree // count, checks * count)
-            for offset, (_, count) in enumerate(check.sockets)
-            for _ in range(count)
-        ]
-        rows.append(np.tile(np.array(own, np.int32), (checks, 1)))
-        start += checks * check.degree
-    peers = np.tile(np.concatenate(rows), (check_positions, 1))
-    peers[:, 0] += np.arange(check_positions, dtype=np.int32).repeat(start) * start
+    ranges = socket_ranges(code.coupling, code.block_length()).values()
+    row = np.empty((sum(map(len, ranges)), 3), np.int32)
+    for own in ranges:
+        row[own.start : own.stop : own.step] = own.start, own.step, len(own)
+    peers = np.tile(row, (check_positions, 1))
+    peers[:, 0] += np.arange(check_positions, dtype=np.int32).repeat(len(row)) * len(row)
     return peers

@@ -1,4 +1,4 @@
-"""The length of a Tanner graph's shortest cycle."""
+"""The length of a Tanner graph's shortest cycle, by Itai and Rodeh's breadth-first search."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,8 +1,8 @@
 """Moves edges of a Tanner graph to places where they lie on no short cycle.
 
 The graph is a base graph whose every edge stands for a circulant of size Z, which may be 1. A move
-exchanges the bits of two sockets of one edge type and position, and draws their shifts again, so
-the code stays in its ensemble.
+is a switching: it exchanges the bits of two sockets of one edge type and position, and draws their
+shifts again, so the code stays in its ensemble.
 """
 
 from typing import NamedTuple

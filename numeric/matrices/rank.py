@@ -1,4 +1,4 @@
-"""The rank of a sparse matrix over GF(2).
+"""The rank of a sparse matrix over GF(2), by inactivation (structured Gaussian elimination).
 
 A dependency among the checks is a y with Hᵀy = 0, so each bit is an equation in its few checks.
 Peeling solves for most of the unknowns in terms of a few free ones, and only those need a dense

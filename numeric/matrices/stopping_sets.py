@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from numeric.codes.circulants import turned
-from numeric.matrices.branching import grow_sets
-
-Indices = NDArray[np.int32]
+from numeric.matrices.branching import Indices, grow_sets
 
 LARGEST_SIZE = 32
 MAX_SETS = 200_000
@@ -48,12 +46,8 @@ class Search:
 
     def __init__(self, H: csr_array, Z: int = 1) -> None:
         by_bit = H.T.tocsr()
-        self._graph: tuple[Indices, Indices, Indices, Indices] = (
-            by_bit.indptr.astype(np.int32),
-            by_bit.indices.astype(np.int32),
-            H.indptr.astype(np.int32),
-            H.indices.astype(np.int32),
-        )
+        tables = by_bit.indptr, by_bit.indices, H.indptr, H.indices
+        self._graph = tuple(table.astype(np.int32) for table in tables)
         self._scratch = np.zeros((3, max(H.shape) + 1), np.int32)
         self._roots = np.arange(0, H.shape[1], Z, dtype=np.int32)
         self.usual_degree = int(np.median(np.diff(by_bit.indptr)))
@@ -71,7 +65,7 @@ class Search:
         for part in np.array_split(roots, _PASSES_BETWEEN_INTERRUPTS):
             ordered, left = through is None, end - self.work
             new, work, enough = grow_sets(
-                *self._graph, part, ordered, most_open, left, found[count:], self._scratch
+                self._graph, part, ordered, most_open, left, found[count:], self._scratch
             )
             count, self.work = count + new, self.work + work
             if not enough:
@@ -80,7 +74,7 @@ class Search:
 
 
 def smallest_stopping_sets(
-    H: csr_array, Z: int = 1, report: Callable[[float, str], None] | None = None
+    H: csr_array, Z: int = 1, report: Callable[[float, str], None] = lambda *_: None
 ) -> StoppingSets:
     """Raise the size while the work allows, then follow only branches with few open checks.
 
@@ -98,8 +92,7 @@ def smallest_stopping_sets(
         for size in range(exhaustive_to + 1, largest + 1):
             if len(sets) >= _ENOUGH_SETS or search.work + cost > end:
                 break
-            if report:
-                report(search.work / work, f"stopping sets of {size} bits")
+            report(search.work / work, f"stopping sets of {size} bits")
             before = search.work
             found, enough = search.up_to(size, end - before, most_open=most_open)
             found, all_kept = _with_their_turns(found, Z, largest)

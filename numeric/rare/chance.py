@@ -3,10 +3,6 @@
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from numeric.jit import kernel
@@ -22,22 +18,6 @@ inner_kernel = kernel(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True
 
 at: Any = np.uint64  # an unsigned index spares numba the test for a negative one
 whole: Any = np.int64  # a bare literal as an argument would have the callee compiled again
-
-
-@intrinsic
-def prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """Start to bring `array[index]` into the nearest cache."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        pointer, number = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
-        builder.call(function, [address, number(0), number(3), number(1)])
-        return context.get_dummy_value()
-
-    return types.none(array, types.int64), generate
 
 
 def new_stream(rng: np.random.Generator) -> Stream:

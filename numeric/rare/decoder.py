@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.rare.chance import at, inner_kernel, outer_kernel, prefetch, whole
+from numeric.lanes import prefetch
+from numeric.rare.chance import at, inner_kernel, outer_kernel, whole
 from numeric.rare.frames import Frame, copy_range
 from numeric.rare.layout import COUNTED, Layout
 
-Span = tuple[int, int]
+Range = tuple[int, int]
 """From the first number up to, but never, the second."""
 
 DECODED = -1
@@ -27,7 +28,7 @@ class Decoding(NamedTuple):
     unknown: NDArray[np.uint8]  # the bits' marks
     queue: NDArray[np.uint32]
     recovered: NDArray[np.uint32]  # the words of the bits that a `slide` has recovered
-    touched: NDArray[np.int64]  # the span of bits changed since the last `restore`
+    touched: NDArray[np.int64]  # the range of bits changed since the last `restore`
 
 
 def new_decoding(layout: Layout) -> Decoding:
@@ -70,7 +71,7 @@ def toggle(layout: Layout, frame: Frame, work: Decoding, bit: int) -> None:
 
 
 @inner_kernel
-def restore(layout: Layout, source: Decoding, work: Decoding, bits: Span) -> None:
+def restore(layout: Layout, source: Decoding, work: Decoding, bits: Range) -> None:
     """Make `work` equal to `source`, from which it differs in `bits` and in what it has touched."""
     low, high = min(bits[0], work.touched[0]), max(bits[1], work.touched[1])
     copy_range(source.unknown, work.unknown, low, high)
@@ -93,9 +94,9 @@ def _iterate(
     layout: Layout,
     edges: Words,
     work: Decoding,
-    waiting: Span,
+    waiting: Range,
     done: int,
-    usable: Span,
+    usable: Range,
     oldest: int,
 ) -> tuple[int, int]:
     """One iteration, by the `waiting` part of the queue. Returns its new end, and the new `done`.
@@ -104,7 +105,7 @@ def _iterate(
     """
     checks, unknown, queue, recovered, _ = work
     first_edge, shift = layout.first_edge, np.uint32(layout.count_bits)
-    mask, low, span = np.uint32((1 << shift) - 1), usable[0], at(usable[1] - usable[0])
+    mask, low, width = np.uint32((1 << shift) - 1), usable[0], at(usable[1] - usable[0])
     least_word, listed, tail = max(oldest << shift, 1), done, waiting[1]
     for j in range(at(waiting[0]), at(tail)):
         word = checks[queue[j]]
@@ -122,7 +123,7 @@ def _iterate(
             rest = np.uint32(checks[check] - word)
             checks[check] = rest
             queue[at(tail)] = check
-            tail += ((rest & mask) == 1) & (at(check - low) < span)
+            tail += ((rest & mask) == 1) & (at(check - low) < width)
     return tail, listed
 
 
@@ -131,10 +132,10 @@ def slide(
     layout: Layout,
     frame: Frame,
     work: Decoding,
-    rears: Span,
+    rears: Range,
     front: int,
-    changed: Span,
-    guard: Span,
+    changed: Range,
+    guard: Range,
     certain_end: int,
 ) -> bool:
     """Run the window from each of the `rears`, with no check at `front` or past it.
@@ -175,7 +176,7 @@ def slide(
 
 
 @inner_kernel
-def walls(layout: Layout, work: Decoding) -> Span:
+def walls(layout: Layout, work: Decoding) -> Range:
     """The positions at which the lost bits, counted from either end, become enough for a failure.
 
     Both are `DECODED` if the frame has not failed.
@@ -206,7 +207,7 @@ def could_go_on(layout: Layout, work: Decoding) -> bool:
 
 
 @inner_kernel
-def decode(layout: Layout, frame: Frame, work: Decoding, certain_end: int) -> Span:
+def decode(layout: Layout, frame: Frame, work: Decoding, certain_end: int) -> Range:
     """Decode from the first window on, and return the walls."""
     rears, everywhere = (layout.start, layout.rear_end), (layout.start, layout.check_end)
     nothing, end = (whole(0), whole(0)), layout.check_end

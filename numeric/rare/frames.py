@@ -88,7 +88,7 @@ def rewire(layout: Layout, frame: Frame, bit: int, stream: Stream) -> None:
 
 @outer_kernel
 def rearrange(layout: Layout, frame: Frame, proposal: Frame, eps: float, stream: Stream) -> None:
-    """Propose to turn a stretch of positions round, or to draw one afresh.
+    """Propose to turn a range of positions round, or to draw one afresh.
 
     Turning carries a stalled wave along the chain, which small changes would take an age to do.
     Both proposals are reversible for the unconditioned frame, so one that still fails is kept.

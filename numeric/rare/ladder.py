@@ -1,4 +1,8 @@
-"""The ladder of erasure rates, and one independent run down it."""
+"""The ladder of erasure rates, and one independent run down it.
+
+This is subset simulation (Au and Beck, 2001), with fixed levels: the FER at the last ε is that at
+the first, times the share of failing frames that still fail on each rung.
+"""
 
 import math
 import threading
@@ -8,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import bisect
 
 from numeric.codes.code import Code
 from numeric.decoders.decoder import Decoder
-from numeric.decoders.sliced.lanes import LANES
-from numeric.rare.layout import Layout, layout_of
-from numeric.rare.moves import Plan, Rung
+from numeric.lanes import LANES
+from numeric.rare.layout import layout_of
+from numeric.rare.moves import Rung
 from numeric.rare.population import Population, Sampler
 from numeric.rare.screen import Screen
 
@@ -38,13 +43,6 @@ class Estimate(NamedTuple):
     acceptance: float
 
 
-def plan_for(layout: Layout) -> Plan:
-    """Only an ensemble has walls to go to, and only a classic decoder can go on from a part."""
-    if layout.ensemble and layout.classic:
-        return Plan((32, 8), 4)
-    return Plan((0, 16), 4)
-
-
 class Ladder:
     """Finds its rungs with a small population of its own and a fixed seed.
 
@@ -54,7 +52,7 @@ class Ladder:
 
     def __init__(self, code: Code, decoder: Decoder, least: int) -> None:
         self.layout = layout = layout_of(code, decoder, least)
-        self.plan, self._screen = plan_for(layout), Screen(code, decoder, layout)
+        self._screen = Screen(code, decoder, layout)
         self._lock = threading.Lock()
         self._rungs: list[Rung] = []
         self._fers: list[float] = []  # at the top of each rung, roughly
@@ -114,19 +112,24 @@ class Ladder:
             sampler.fresh(0.3, frames, 1, self._screen)
 
     def _sampler(self, key: int | list[int], cancelled: Callable[[], bool]) -> Sampler:
-        return Sampler(self.layout, self.plan, np.random.default_rng(key), cancelled)
+        return Sampler(self.layout, np.random.default_rng(key), cancelled)
 
     def _top(self, sampler: Sampler) -> tuple[Population, float, float, tuple[float, float]]:
         """Bisect for an ε at which most frames fail, but only just."""
-        low, high, step = 0.0, 1.0, 0.2 / math.sqrt(self.layout.N)
-        population = sampler.fresh(high, _PILOT_FRAMES, _PILOT_CHAINS)
-        while high - low > step * high / 4 and high > _LOWEST_TOP:
-            trial = sampler.fresh(middle := (low + high) / 2, _PILOT_FRAMES, _PILOT_CHAINS)
-            if trial.fer > 0.6:
-                high, population = middle, trial
-            else:
-                low = middle
-        return population, high, step, (0.3, 0.3)
+        step, failing = 0.2 / math.sqrt(self.layout.N), {}
+        failing[1.0] = sampler.fresh(1.0, _PILOT_FRAMES, _PILOT_CHAINS)
+
+        def side(eps: float) -> float:
+            if eps in (0, 1):
+                return eps - 0.5
+            if (high := min(failing)) <= _LOWEST_TOP or high - eps <= step * high / 8:
+                return 0  # near enough
+            if (trial := sampler.fresh(eps, _PILOT_FRAMES, _PILOT_CHAINS)).fer > 0.6:
+                failing[eps] = trial
+            return 1 if eps in failing else -1
+
+        bisect(side, 0, 1)
+        return failing[min(failing)], min(failing), step, (0.3, 0.3)
 
     def _extend(
         self,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from numeric.codes.code import Code, CoupledCode
 from numeric.decoders.decoder import Decoder
-from numeric.graph import PUNCTURED, SENT, chain_positions, sample_graph
+from numeric.graph import KNOWN, PUNCTURED, SENT, Graph, bit_roles, chain_positions, sample_graph
 
 MAX_EDGES = 2**24
 
@@ -64,18 +64,19 @@ def layout_of(code: Code, decoder: Decoder, least: int) -> Layout:
     """Lay out a code, or refuse one whose population of frames would not fit in memory."""
     positions = chain_positions(code, decoder.window)
     if isinstance(code, CoupledCode):
-        if code.termination == "unterminated" and decoder.window is None:
+        if code.ending.endless and decoder.window is None:
             positions += code.doping_period or 0  # the next doping point sends a wave back
-        span = positions + code.memory * (code.termination == "terminated")
+        length = positions + code.memory * code.ending.closed
         N, memory, start = code.block_length(), code.memory, code.memory
-        _check_size(int(span * N * sum(code.coupling.edge_shares)))
-        tables = _ensemble_tables(code, positions, span)
+        _check_size(int(length * N * sum(code.coupling.edge_shares)))
+        tables = _ensemble_tables(code, positions, length)
     else:
         graph = sample_graph(code, 0)
-        N, memory, start, span = graph.N, graph.memory, 0, graph.check_positions
+        N, memory, start, length = graph.N, graph.memory, 0, graph.check_positions
         _check_size(len(graph.sockets))
         tables = _matrix_tables(graph)
-    first_edge, first_check, marks, edges, pools = tables
+    first_edge, first_check, roles, edges, pools = tables
+    marks = np.select([roles == SENT, roles == PUNCTURED], [COUNTED, UNCOUNTED]).astype(np.uint8)
     count_bits = int(np.bincount(edges).max(initial=1)).bit_length()
     if len(marks) >= 2 ** (32 - count_bits):
         raise ValueError(
@@ -83,14 +84,14 @@ def layout_of(code: Code, decoder: Decoder, least: int) -> Layout:
             f"got {len(first_edge) - 1} bits and a degree of {np.bincount(edges).max()}"
         )
 
-    window = min(decoder.window or span, span)
-    rears = span - window + 1 if decoder.classic else positions if decoder.square else span
+    window = min(decoder.window or length, length)
+    rears = length - window + 1 if decoder.classic else positions if decoder.square else length
     return Layout(
         N=N,
         memory=memory,
         start=start,
         bit_end=start + positions,
-        check_end=start + span,
+        check_end=start + length,
         counted_end=start + code.L,
         watched_end=start + min(positions, code.L + memory + 1),
         least=least,
@@ -117,15 +118,14 @@ def _check_size(edges: int) -> None:
         )
 
 
-def _matrix_tables(graph: Any) -> tuple[Any, ...]:
+def _matrix_tables(graph: Graph) -> tuple[Any, ...]:
     first_edge, edges = graph.edges
-    marks = np.select([graph.roles == SENT, graph.roles == PUNCTURED], [COUNTED, UNCOUNTED])
     first_check = np.pad(graph.first_check, (0, graph.memory + graph.positions), "edge")
     pools = Pools(np.zeros((0, 2), np.int32), np.zeros((0, 3), np.int32), False)
-    return first_edge.copy(), first_check, marks.astype(np.uint8), edges.copy(), pools
+    return first_edge.copy(), first_check, graph.roles, edges.copy(), pools
 
 
-def _ensemble_tables(code: CoupledCode, positions: int, span: int) -> tuple[Any, ...]:
+def _ensemble_tables(code: CoupledCode, positions: int, length: int) -> tuple[Any, ...]:
     coupling, N, w = code.coupling, code.block_length(), code.memory
     sizes = [int(bit.share * N) for bit in coupling.bits]
     degrees = np.repeat([len(bit.edges) for bit in coupling.bits], sizes)
@@ -139,24 +139,21 @@ def _ensemble_tables(code: CoupledCode, positions: int, span: int) -> tuple[Any,
     slots = np.stack([shift, bounds[pool], bounds[pool + 1]], 1)
 
     # Edge type e begins at check e of its row, so that parallel edges meet different checks.
-    check, M, rows = np.empty(len(pool), np.int64), 0, {}
+    check, M, row_of = np.empty(len(pool), np.int64), 0, {}
     for row, kind in enumerate(coupling.checks):
         size = int(kind.share * N)
         for edge, _ in kind.sockets:
             edges = order[bounds[edge] : bounds[edge + 1]]
-            check[edges], rows[edge] = M + (np.arange(len(edges)) + edge) % size, row
+            check[edges], row_of[edge] = M + (np.arange(len(edges)) + edge) % size, row
         M += size
-    parallel = any(len({(rows[e], k) for e, k in b.edges}) < len(b.edges) for b in coupling.bits)
+    parallel = any(len({(row_of[e], k) for e, k in b.edges}) < len(b.edges) for b in coupling.bits)
 
-    marks = np.zeros((w + span, N), np.uint8)
-    for bit, size, first in zip(coupling.bits, sizes, np.cumsum([0, *sizes]), strict=False):
-        for i in range(positions):
-            unknown = slice(first + code.known_bits(i, size), first + size)
-            marks[w + i, unknown] = UNCOUNTED if bit.punctured else COUNTED
     return (
-        np.concatenate([[0], np.cumsum(np.tile(degrees, w + span))]).astype(np.uint32),
-        np.arange(2 * w + span + 1) * M,
-        marks.ravel(),
-        (check + (np.arange(w + span)[:, None] + shift) * M).astype(np.uint32).ravel(),
+        np.concatenate([[0], np.cumsum(np.tile(degrees, w + length))]).astype(np.uint32),
+        np.arange(2 * w + length + 1) * M,
+        np.pad(
+            bit_roles(code, positions), (w * N, (length - positions) * N), constant_values=KNOWN
+        ),
+        (check + (np.arange(w + length)[:, None] + shift) * M).astype(np.uint32).ravel(),
         Pools(members.astype(np.int32), slots.astype(np.int32), parallel),
     )

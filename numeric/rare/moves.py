@@ -15,7 +15,7 @@ from numeric.rare.chance import Stream, at, inner_kernel, outer_kernel, uniform,
 from numeric.rare.decoder import (
     DECODED,
     Decoding,
-    Span,
+    Range,
     decode,
     load,
     new_decoding,
@@ -66,7 +66,7 @@ class Workspace(NamedTuple):
 TRIALS, SURVIVALS, ACCEPTED = range(3)  # the last is followed by that of the other reach
 
 
-def new_bench(layout: Layout) -> Workspace:
+def new_workspace(layout: Layout) -> Workspace:
     loaded, base, near, work = (new_decoding(layout) for _ in range(4))
     picks, bits, counts = (np.zeros(n, np.int64) for n in (*[len(layout.marks) + 64] * 2, 4))
     unsettled = np.zeros_like(layout.marks)
@@ -74,7 +74,7 @@ def new_bench(layout: Layout) -> Workspace:
 
 
 @inner_kernel
-def _decode_around(layout: Layout, frame: Frame, base: Decoding, hole: Span) -> int:
+def _decode_around(layout: Layout, frame: Frame, base: Decoding, hole: Range) -> int:
     """Decode without the check positions of `hole`, and return the rear from which to go on."""
     rear, end = max(layout.start, hole[0] - layout.window + 1), layout.check_end
     nothing, zero = (whole(0), whole(0)), whole(0)
@@ -89,14 +89,14 @@ def _decode_around(layout: Layout, frame: Frame, base: Decoding, hole: Span) -> 
 def _pick(
     layout: Layout,
     frame: Frame,
-    bench: Workspace,
-    zone: Span,
+    room: Workspace,
+    zone: Range,
     moves: int,
     each: int,
     eps: float,
     stream: Stream,
 ) -> int:
-    """Draw `each` bits for each move. Lists in `bench.bits` the known ones that may be erased."""
+    """Draw `each` bits for each move. Lists in `room.bits` the known ones that may be erased."""
     stride, count = (zone[1] - zone[0]) / each, 0
     for move in range(moves):
         for j in range(each):
@@ -104,14 +104,14 @@ def _pick(
             low, high = int(j * stride), int((j + 1) * stride)
             spot = uniform(stream) * (high - low)
             bit, erase = zone[0] + low + int(spot), spot - int(spot) < eps
-            bench.picks[at(move * each + j)] = 2 * bit + erase
-            bench.bits[at(count)] = bit
+            room.picks[at(move * each + j)] = 2 * bit + erase
+            room.bits[at(count)] = bit
             count += erase & (frame.erased[at(bit)] == 0) & (layout.marks[at(bit)] == COUNTED)
     return count
 
 
 @inner_kernel
-def _decode_worst(layout: Layout, frame: Frame, near: Decoding, rear: int, hole: Span) -> int:
+def _decode_worst(layout: Layout, frame: Frame, near: Decoding, rear: int, hole: Range) -> int:
     """Decode on, sliding only past checks that have no unknown bit. Returns the new rear."""
     nothing, changed = (whole(0), whole(0)), hole
     while True:
@@ -126,20 +126,20 @@ def _decode_worst(layout: Layout, frame: Frame, near: Decoding, rear: int, hole:
 
 @inner_kernel
 def _try_next_eps(
-    layout: Layout, frame: Frame, bench: Workspace, rung: Rung, survivor: Frame, stream: Stream
+    layout: Layout, frame: Frame, room: Workspace, rung: Rung, survivor: Frame, stream: Stream
 ) -> None:
     """Reveal bits as the next ε would. `survivor` is kept a uniform pick of what still fails."""
-    work, counts, every = bench.work, bench.counts, (whole(0), len(frame.erased))
+    work, counts, every = room.work, room.counts, (whole(0), len(frame.erased))
     # With one window the decoder can go on from a part; otherwise it has to start again.
     resumes = layout.rear_end == layout.start + 1
-    restore(layout, bench.near if resumes else bench.loaded, work, every)
+    restore(layout, room.near if resumes else room.loaded, work, every)
     rate, bit, count = math.log(rung.eps / rung.next_eps), -1, 0
     while True:
         bit += 1 + int(min(-math.log(1 - uniform(stream)) / rate, 2.0**32))
         if bit >= len(frame.erased):
             break
         if frame.erased[bit] == COUNTED:
-            bench.bits[count] = bit
+            room.bits[count] = bit
             count += 1
             if work.unknown[bit]:
                 toggle(layout, frame, work, bit)
@@ -149,7 +149,7 @@ def _try_next_eps(
         if uniform(stream) * counts[SURVIVALS] < 1:
             copy_frame(layout, frame, survivor)
             for j in range(count):
-                survivor.erased[bench.bits[j]] = 0
+                survivor.erased[room.bits[j]] = 0
     work.touched[0], work.touched[1] = every
 
 
@@ -157,20 +157,20 @@ def _try_next_eps(
 def _visit(
     layout: Layout,
     frame: Frame,
-    bench: Workspace,
-    place: Span,
+    room: Workspace,
+    place: Range,
     site: Site,
     reach: int,
     rung: Rung,
     plan: Plan,
     survivor: Frame,
     stream: Stream,
-) -> Span:
+) -> Range:
     """Move a failing frame, whose walls are at `place`, and return where they are afterwards."""
-    base, near, work, bits, N = bench.base, bench.near, bench.work, bench.bits, layout.N
+    base, near, work, bits, N = room.base, room.near, room.work, room.bits, layout.N
     every, zone = (whole(0), len(frame.erased)), (site.zone[0] * N, site.zone[1] * N)
     hole = site.zone[0], min(site.zone[1] + layout.memory, layout.check_end)
-    restore(layout, bench.loaded, base, every)
+    restore(layout, room.loaded, base, every)
     base_rear = _decode_around(layout, frame, base, hole) if reach == WALL else layout.start
     guard = unsettled_part(layout, base, site)
     certain_end = min(second_wave_end(layout), layout.watched_end)
@@ -180,7 +180,7 @@ def _visit(
     for move in range(moves):
         if move % batch == 0:
             count = _pick(
-                layout, frame, bench, zone, min(batch, moves - move), each, rung.eps, stream
+                layout, frame, room, zone, min(batch, moves - move), each, rung.eps, stream
             )
             for j in range(count * layout.ensemble):
                 rewire(layout, frame, bits[j], stream)
@@ -190,7 +190,7 @@ def _visit(
                     toggle(layout, frame, near, bits[j])
             if batch > 1:
                 rear = _decode_worst(layout, frame, near, base_rear, hole)
-            copy_range(near.unknown, bench.unsettled, zone[0], zone[1])
+            copy_range(near.unknown, room.unsettled, zone[0], zone[1])
             for j in range(count):
                 if near.unknown[bits[j]]:
                     toggle(layout, frame, near, bits[j])
@@ -199,62 +199,62 @@ def _visit(
         restore(layout, near, work, zone)
         count = 0
         for j in range(at(move % batch * each), at((move % batch + 1) * each)):
-            bit, erase = bench.picks[j] >> 1, bench.picks[j] & 1
+            bit, erase = room.picks[j] >> 1, room.picks[j] & 1
             bits[at(count)] = bit
             count += (erase != frame.erased[at(bit)] & 1) & (layout.marks[at(bit)] == COUNTED)
         for j in range(count):
-            if bench.unsettled[bits[j]]:
+            if room.unsettled[bits[j]]:
                 toggle(layout, frame, work, bits[j])
         rears = rear, layout.rear_end
         if slide(layout, frame, work, rears, layout.check_end, hole, guard, certain_end):
             first, last = walls(layout, work)
             if site.first[0] <= first < site.first[1] and site.last[0] <= last < site.last[1]:
                 place = first, last
-                bench.counts[ACCEPTED + reach] += 1
+                room.counts[ACCEPTED + reach] += 1
                 for j in range(count):
                     frame.erased[bits[j]] ^= COUNTED
                     toggle(layout, frame, base, bits[j])
-                    toggle(layout, frame, bench.loaded, bits[j])
-                    if bench.unsettled[bits[j]]:
+                    toggle(layout, frame, room.loaded, bits[j])
+                    if room.unsettled[bits[j]]:
                         toggle(layout, frame, near, bits[j])
         if (move + 1) % plan.gap == 0:
-            _try_next_eps(layout, frame, bench, rung, survivor, stream)
+            _try_next_eps(layout, frame, room, rung, survivor, stream)
     return place
 
 
 @outer_kernel
-def settle(layout: Layout, frame: Frame, bench: Workspace, certain_end: int) -> Span:
-    """Decode a frame into `bench.work`, and keep it in `bench.base` as it came."""
-    load(layout, frame, bench.base)
-    restore(layout, bench.base, bench.work, (whole(0), len(frame.erased)))
-    return decode(layout, frame, bench.work, certain_end)
+def settle(layout: Layout, frame: Frame, room: Workspace, certain_end: int) -> Range:
+    """Decode a frame into `room.work`, and keep it in `room.base` as it came."""
+    load(layout, frame, room.base)
+    restore(layout, room.base, room.work, (whole(0), len(frame.erased)))
+    return decode(layout, frame, room.work, certain_end)
 
 
 @outer_kernel
 def walk(
     layout: Layout,
     frame: Frame,
-    bench: Workspace,
+    room: Workspace,
     rung: Rung,
     plan: Plan,
     rounds: int,
     survivor: Frame,
     stream: Stream,
 ) -> None:
-    """Move a failing frame, and add to `bench.counts` how its states fare at the next ε."""
+    """Move a failing frame, and add to `room.counts` how its states fare at the next ε."""
     every, end = (whole(0), len(frame.erased)), layout.watched_end
     certain_end, watched = min(second_wave_end(layout), end), (layout.start, end)
     guard = watched if layout.classic else (whole(0), whole(0))  # one bit may be a failure
-    place = settle(layout, frame, bench, certain_end)
-    restore(layout, bench.base, bench.loaded, every)
+    place = settle(layout, frame, room, certain_end)
+    restore(layout, room.base, room.loaded, every)
     for _ in range(rounds):
         if layout.ensemble:
-            rearrange(layout, frame, bench.proposal, rung.eps, stream)
-            found = settle(layout, bench.proposal, bench, certain_end)
+            rearrange(layout, frame, room.proposal, rung.eps, stream)
+            found = settle(layout, room.proposal, room, certain_end)
             if found[0] != DECODED:
                 place = found
-                copy_frame(layout, bench.proposal, frame)
-                restore(layout, bench.base, bench.loaded, every)
+                copy_frame(layout, room.proposal, frame)
+                restore(layout, room.base, room.loaded, every)
         for turn in range(3):
             reach = whole(FRAME if turn == 2 else WALL)
             if plan.moves[reach]:
@@ -262,5 +262,5 @@ def walk(
                 if reach == WALL:
                     site = choose_site(layout, place, turn == 1, stream)
                 place = _visit(
-                    layout, frame, bench, place, site, reach, rung, plan, survivor, stream
+                    layout, frame, room, place, site, reach, rung, plan, survivor, stream
                 )

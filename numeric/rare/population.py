@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.decoders.sliced.lanes import LANES
+from numeric.lanes import LANES
 from numeric.rare.chance import new_stream
 from numeric.rare.decoder import DECODED, could_go_on, losses
 from numeric.rare.frames import Frame, new_frame, rearrange, redraw
@@ -18,7 +18,7 @@ from numeric.rare.moves import (
     TRIALS,
     Plan,
     Rung,
-    new_bench,
+    new_workspace,
     settle,
     walk,
 )
@@ -52,10 +52,12 @@ class Sampler:
     """Makes and moves populations. Not to be shared between threads."""
 
     def __init__(
-        self, layout: Layout, plan: Plan, rng: np.random.Generator, cancelled: Callable[[], bool]
+        self, layout: Layout, rng: np.random.Generator, cancelled: Callable[[], bool]
     ) -> None:
-        self.layout, self.plan, self.rng, self._cancelled = layout, plan, rng, cancelled
-        self._stream, self._bench = new_stream(rng), new_bench(layout)
+        self.layout, self.rng, self._cancelled = layout, rng, cancelled
+        # Only an ensemble has walls to go to, and only a classic decoder can go on from a part.
+        self.plan = Plan((32, 8) if layout.ensemble and layout.classic else (0, 16), gap=4)
+        self._stream, self._room = new_stream(rng), new_workspace(layout)
 
     def fresh(self, eps: float, count: int, kept: int, screen: Screen | None = None) -> Population:
         """Plain Monte Carlo on `count` new frames. A random `kept` failures stand for all.
@@ -76,7 +78,7 @@ class Sampler:
         """Run Markov chains from the population, and keep what still fails at the next ε."""
         if not population.frames:
             return population
-        layout, counts = self.layout, self._bench.counts
+        layout, counts = self.layout, self._room.counts
         # Large changes forget a frame in few moves. Then it is the rearrangements that count.
         gap, shares = self.plan.gap, rung.shares
         at_wall, in_frame = (
@@ -93,7 +95,7 @@ class Sampler:
             self._poll()
             frame, survivor = new_frame(layout, start), new_frame(layout, start)
             counts[SURVIVALS] = 0
-            walk(layout, frame, self._bench, rung, plan, rounds, survivor, self._stream)
+            walk(layout, frame, self._room, rung, plan, rounds, survivor, self._stream)
             if counts[SURVIVALS]:
                 survivors.append(survivor)
                 survivals.append(counts[SURVIVALS])
@@ -139,14 +141,14 @@ class Sampler:
 
     def _losses(self, frame: Frame) -> NDArray[np.int64]:
         """Of the frame just decoded. Without its size-2 stopping sets it may be no failure."""
-        layout, work = self.layout, self._bench.work
+        layout, work = self.layout, self._room.work
         bits, blocks, size = losses(layout, frame, work)
         failed = size >= layout.least or (not layout.classic and could_go_on(layout, work))
         return np.outer([failed, 4 * size >= layout.N], [bits > 0, bits, blocks])
 
     def _fails(self, frame: Frame) -> bool:
         self._poll()
-        return settle(self.layout, frame, self._bench, 0)[0] != DECODED
+        return settle(self.layout, frame, self._room, 0)[0] != DECODED
 
     def _poll(self) -> None:
         if self._cancelled():

@@ -33,8 +33,8 @@ class Screen:
         code, layout = self._code, self._layout
         if not isinstance(code, CoupledCode):
             return sample_graph(code, 0)
-        span = layout.check_end - layout.start
-        sockets = np.empty((span, len(layout.pools.slots)), np.uint32)
+        length = layout.check_end - layout.start
+        sockets = np.empty((length, len(layout.pools.slots)), np.uint32)
         graph = graph_from_sockets(code, layout.bit_end - layout.start, sockets)
         first = layout.start * layout.N, layout.first_check[layout.start]
         _fill(graph.sockets, graph.first_socket, graph.bits, layout.first_edge, frame.edges, *first)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from numeric.rare.chance import Stream, between, inner_kernel
-from numeric.rare.decoder import Decoding, Span, lost_in
+from numeric.rare.decoder import Decoding, Range, lost_in
 from numeric.rare.layout import Layout
 
 _REACH = 3  # positions on either side of a site's centre whose bits are redrawn
@@ -11,12 +11,12 @@ _PLAY = 1  # positions by which the wall may lie off the centre of its site
 
 
 class Site(NamedTuple):
-    """Where moves are made, and where the walls must stay. All are spans of positions."""
+    """Where moves are made, and where the walls must stay. All are ranges of positions."""
 
-    zone: Span
-    first: Span
-    last: Span
-    guard: Span  # which then has lost enough bits; shows a rejection early
+    zone: Range
+    first: Range
+    last: Range
+    guard: Range  # which then has lost enough bits; shows a rejection early
 
 
 @inner_kernel
@@ -27,7 +27,7 @@ def second_wave_end(layout: Layout) -> int:
 
 
 @inner_kernel
-def choose_site(layout: Layout, place: Span, second: bool, stream: Stream) -> Site:
+def choose_site(layout: Layout, place: Range, second: bool, stream: Stream) -> Site:
     """A site at the left wall, or on a `second` visit at the right one if that matters.
 
     Every frame that the site allows would choose it with the same probability, which is what
@@ -43,15 +43,15 @@ def choose_site(layout: Layout, place: Span, second: bool, stream: Stream) -> Si
         return Site(zone, (reach, end), (low, high), (low, end))
     ahead = _REACH
     if second:
-        # The window's front may be holding the wave, and below the uncoupled threshold a stuck
-        # stretch ends within a few positions.
+        # The window's front may be holding the wave, and below the uncoupled threshold a residual
+        # stopping set ends within a few positions.
         high, ahead = min(high, reach), ahead + layout.memory + 2
     zone = max(start, centre - _REACH), min(layout.bit_end, centre + ahead + 1)
     return Site(zone, (low, high), (start, end), (start, high))
 
 
 @inner_kernel
-def unsettled_part(layout: Layout, base: Decoding, site: Site) -> Span:
+def unsettled_part(layout: Layout, base: Decoding, site: Site) -> Range:
     """The bits of the guard, less the decoded positions at either end that need no counting."""
     (low, high), N = site.guard, layout.N
     while low < min(site.zone[0], high) and not lost_in(base, low * N, (low + 1) * N):

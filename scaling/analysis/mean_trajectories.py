@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from numeric import arguments
-from numeric.codes.ensemble import Ensemble, check_code
+from numeric.codes.code import check_code
+from numeric.codes.ensemble import Ensemble
 from numeric.evolution.mean_evolution import Array, MeanChain, decode
 from scaling.erasure_rates import Number, float_eps
 from scaling.output.result import Result, with_settings

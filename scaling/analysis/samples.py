@@ -12,7 +12,7 @@ from numeric import arguments
 from numeric.codes.code import Code, CoupledCode, check_code
 from numeric.decoders.trajectory import Trajectory, sample_trajectory
 from numeric.graph import PUNCTURED, SENT, chain_positions, sample_graph
-from numeric.streams import chosen_seed, stream_key
+from numeric.streams import stream_key
 from scaling.console.progress import progress_bar
 from scaling.erasure_rates import float_eps
 from scaling.output.result import Result, with_settings
@@ -162,7 +162,7 @@ def parity_check_matrix(code: Code, *, seed: int | None = None) -> "csr_array":
     _check_code(code)
     if not isinstance(code, CoupledCode):
         return cast(Any, code).H.astype(np.int32)
-    matrix = sample_graph(code, stream_key(chosen_seed(seed))).matrix()
+    matrix = sample_graph(code, stream_key(arguments.seed(seed))).matrix()
     rows = code.check_positions * code.checks_per_position()
     return matrix[:rows, : code.L * code.block_length()]
 
@@ -177,7 +177,7 @@ def _checked(code: Code, eps: float, frames: int, seed: int | None) -> tuple[flo
     rate = float_eps(eps)
     if rate.size != 1:
         raise ValueError(f"eps must be a single number, got {rate.size} values")
-    return rate.item(), arguments.integer("frames", frames, 1, MAX_SAMPLES), chosen_seed(seed)
+    return rate.item(), arguments.integer("frames", frames, 1, MAX_SAMPLES), arguments.seed(seed)
 
 
 def _runs(code: Code, eps: float, frames: int, seed: int, shown: bool) -> Iterator[Trajectory]:

@@ -68,7 +68,7 @@ class Window:
     shape: str | None
 
     @property
-    def span(self) -> int:
+    def positions(self) -> int:
         """The positions that the decoder waits for."""
         return self.W + (0 if self.request.decoder.square else self.request.code.memory)
 
@@ -77,14 +77,10 @@ class Window:
         """Whether each ε costs its law tens of milliseconds, so that no grid can be afforded."""
         return not self.request.decoder.classic or bool(self.request.code.pattern)
 
-    @property
-    def least_latency(self) -> int:
-        return self.request.code.sent_per_position * self.span
-
     def largest_n(self, latency: int) -> int:
         """The largest N that has a graph and fits the budget."""
         code = self.request.code
-        fitting = int(latency // self.span / code.coupling.sent_share)
+        fitting = int(latency // self.positions / code.coupling.sent_share)
         return min(fitting, MAX_N) // code.block_step * code.block_step
 
     def with_period(self, period: int) -> "Window":
@@ -99,7 +95,7 @@ class Window:
     def at(self, N: int, eps: float, row: Curve | None = None) -> Choice:
         """The choice of this N at this ε. `row` is its prediction, if that is known."""
         request = self._request(N, np.array([eps]))
-        latency = request.code.sent_per_position * self.span
+        latency = request.code.sent_per_position * self.positions
         return Choice(request, self.W, latency, row or self.curve(N, request.eps))
 
     def _request(self, N: int, eps: NDArray[np.float64]) -> Request:

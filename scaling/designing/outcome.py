@@ -69,7 +69,7 @@ class Design(Result):
         kind, period = self._kind, self.objective == "doping_period"
         chosen = ["N", "W", "latency", "iterations", "first_iterations", "work"]
         chosen += ["doping_period", "rate"] * period
-        silent = ["termination"] * (self.code.termination == "terminated")
+        silent = ["termination"] * self.code.ending.closed
         shared = (name for name in SETTINGS if name not in chosen + silent)
         rates = [*KINDS, *(f"{group}_{kind}" for group in ("floor", "raw_floor", "total"))]
         rates += [f"total_{kind}_low", f"total_{kind}_high", "source"] * (self.source is not None)

@@ -159,9 +159,11 @@ class Windows:
         costs latency. So wide ones are sampled, and sooner when each takes a search or the
         law is costly. The caller goes on to fill in the sizes around the best.
         """
-        least, most = self.request.code.memory + 1, self._widest()
+        least = self.request.code.memory + 1
+        ample = 16 * least if self.request.decoder.limited else 4 * least + 8
+        most = self._widest(self.of(least), ample)
         if self.of(least).costly:
-            widest = min(most, 16 * least if self.request.decoder.limited else 4 * least + 8)
+            widest = min(most, ample)
             return sorted({round(W) for W in np.geomspace(least, widest, _COSTLY_SIZES)} | {most})
         dense = 4 * least + (8 if self.goals.searching else 64)
         sizes = set(range(least, min(most, dense) + 1))
@@ -169,15 +171,14 @@ class Windows:
             sizes |= {round(W) for W in np.geomspace(dense, most, _SAMPLED_SIZES)}
         return sorted(sizes)
 
-    def _widest(self) -> int:
+    def _widest(self, narrowest: Window, ample: int) -> int:
         code, goals = self.request.code, self.goals
-        narrowest = self.of(code.memory + 1)
-        most = code.check_positions
-        if code.termination == "unterminated":
-            most = 16 * narrowest.W if self.request.decoder.limited else 4 * narrowest.W + 8
+        most = ample if code.ending.endless else code.check_positions
         if goals.latency is not None:
-            arguments.integer("latency", goals.latency, narrowest.least_latency)
-            most = min(most, goals.latency // code.sent_per_position - narrowest.span + narrowest.W)
+            sent = code.sent_per_position
+            arguments.integer("latency", goals.latency, sent * narrowest.positions)
+            spare = goals.latency // sent - narrowest.positions
+            most = min(most, narrowest.W + spare)
         if goals.work is not None:
             arguments.integer("work", goals.work, narrowest.W * (self.iterations or 1))
             most = min(most, goals.work // (self.iterations or 1))

@@ -85,7 +85,7 @@ def longest_period(
 
 
 def _last_to_meet(at: Callable[[int], Choice], target: Target, axis: _Axis, guess: int) -> Choice:
-    """A secant search between a hit and a miss, since each step costs a whole prediction."""
+    """The secant method on whole numbers, bracketed by a hit and a miss. A rate may be NaN."""
     rising = axis.slope > 0
     below, above = axis.least - 1, axis.most + 1
     aim, met, previous = float(guess), None, None

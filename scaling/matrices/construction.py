@@ -11,9 +11,9 @@ from numeric.codes.code import CoupledCode, check_code
 from numeric.codes.formats import checked_destination, qc
 from numeric.codes.formats.entries import check_dense_size, check_size
 from numeric.codes.protograph import Protograph
-from numeric.matrices.construction import build, unsent_bits
+from numeric.graph import KNOWN, bit_roles
+from numeric.matrices.construction import build
 from numeric.matrices.draft import circulant_size
-from numeric.streams import chosen_seed
 from scaling.console.progress import progress_bar
 from scaling.erasure_rates import ErasureRates, float_eps
 from scaling.matrices.inspection import inspect
@@ -65,7 +65,7 @@ def construct(
     if girth % 2:
         raise ValueError(f"girth must be even, as every cycle of a Tanner graph is, got {girth}")
     distance = arguments.integer("stopping_distance", stopping_distance, 1, MAX_STOPPING_DISTANCE)
-    seed, points = chosen_seed(seed), None if eps is None else float_eps(eps)
+    seed, points = arguments.seed(seed), None if eps is None else float_eps(eps)
     if out is not None:
         checked_destination(out, overwrite)
         _check_format(code, Path(out).suffix.lower())
@@ -83,7 +83,7 @@ def _check_ensemble(code: object) -> None:
     check_code(code)
     if not isinstance(code, CoupledCode):
         raise ValueError("code must be an ensemble or a protograph; use inspect for a matrix")
-    if code.termination == "unterminated":
+    if code.ending.endless:
         raise ValueError("an unterminated chain has no finite matrix: construct a terminated one")
     code.checks_per_position()
     if code.rate <= 0:
@@ -113,6 +113,7 @@ def _check_format(code: CoupledCode, suffix: str) -> None:
             f"a .qc block holds one shift, so {most} parallel edges are lifted in two steps, which "
             f"the lifting {code.lifting} does not allow: take a multiple of {most}, or write .alist"
         )
-    if np.ptp(unsent_bits(code)[1].reshape(-1, Z).astype(np.int8), axis=1).any():
+    known = bit_roles(code, code.L).reshape(-1, Z) == KNOWN
+    if (known != known[:, :1]).any():
         raise ValueError("a .qc file cannot hold a block that is partly doped: write .alist")
     qc.check_blocks(checks // Z, bits // Z, Z)

@@ -7,11 +7,12 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from scaling.console.progress import Report
-from scaling.simulation.method import Limits, Record
+from scaling.simulation.methods import METHODS
 from scaling.simulation.point import Batch, Point
 from scaling.simulation.resume import Entry
 from scaling.simulation.status import Status
-from scaling.simulation.workers import LostBatch, Workers, shares_limits
+from scaling.simulation.task import Limits, Record
+from scaling.simulation.workers import LostBatch, Workers
 
 _POLL_SECONDS = 0.2
 _MOST_LOSSES = 5  # of one batch: it may be the batch that kills its workers
@@ -57,7 +58,7 @@ def run_campaign(
                 continue
             seconds = (now - last_arrival) / len(finished)
             entries = {
-                point: Entry(point.task, point.eps, *batch, seconds, record)
+                point: Entry(point.task, point.level, *batch, seconds, record)
                 for point, record in zip(served, records or (), strict=True)
                 if not point.stopped
             }
@@ -81,7 +82,7 @@ def _start_next(points: Sequence[Point], workers: Workers, running: _Running) ->
         return False
     batch = min(wanted.values())
     served = [point for point in wanted if wanted[point] == batch]
-    if not shares_limits(served[0].task):
+    if not METHODS[served[0].task.method].SHARES_LIMITS:
         served = [point for point in served if point.task.decoder == served[0].task.decoder]
     for point in served:
         point.started(batch)
@@ -90,5 +91,5 @@ def _start_next(points: Sequence[Point], workers: Workers, running: _Running) ->
 
 
 def _start(batch: Batch, served: list[Point], workers: Workers, running: _Running) -> None:
-    cases = tuple((point.task.decoder, point.eps) for point in served)
+    cases = tuple((point.task.decoder, point.level) for point in served)
     running[workers.start(served[0].task, *batch, cases)] = batch, served

@@ -9,7 +9,7 @@ from concurrent.futures import CancelledError, Future
 from typing import Any
 
 from numeric.source import package_digest
-from scaling.simulation.method import Record
+from scaling.simulation.task import Record
 from scaling.simulation.workers import LostBatch, Workers, run_batch
 
 _CONNECT_SECONDS = 10

@@ -1,19 +1,19 @@
-"""How a line of a resume file names its code and decoder, and how they are read back."""
+"""How a line of a resume file names its code, decoder and channel, and how they are read back."""
 
 import json
 import re
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
 from numeric import arguments
+from numeric.channels.erasure import ERASURE
 from numeric.codes.code import CODE_COLUMNS, TERMINATIONS, Code, CoupledCode
 from numeric.codes.ensemble import Ensemble
 from numeric.codes.protograph import Protograph
 from numeric.decoders.decoder import DECODER_COLUMNS, Decoder
-from scaling.simulation.method import Task
+from scaling.simulation.task import Task
 
-_NAMES = (*CODE_COLUMNS, "summary", *DECODER_COLUMNS, "method", "seed")
+_BESIDE_CODE = ("summary", *DECODER_COLUMNS, "channel", "method", "seed")
 _SIZES = ("L", "memory", "sent_bits", "sent_per_position", "sent_positions")
 _LONGEST_CELL = 1000
 
@@ -55,20 +55,29 @@ def task_keys(task: Task) -> dict[str, Any]:
     if not isinstance(code, CoupledCode):
         named = {n: v for n, v in code.description().items() if len(str(v)) <= _LONGEST_CELL}
         keys["summary"] = {n: getattr(code, n) for n in (*_SIZES, "rate")} | {"columns": named}
+    if channel := task.channel.key():
+        keys["channel"] = channel
     return keys | {"method": task.method, "seed": task.seed}
 
 
-def task_from(line: dict[str, Any]) -> Task:
-    """The task that a line names. A malformed one raises ValueError, KeyError or TypeError."""
-    return _task(json.dumps({name: line[name] for name in _NAMES if name in line}))
+def task_from(running: Task | None, text: str) -> Task:
+    """The task that these keys name, in JSON. Others raise ValueError, KeyError or TypeError.
 
-
-@lru_cache
-def _task(text: str) -> Task:
+    The code and channel of the `running` task need only be recognised, so they may be of any kind.
+    """
     keys = json.loads(text)
-    code = _matrix(keys) if "matrix" in keys else _ensemble(keys)
+    named = {name: value for name, value in keys.items() if name not in _BESIDE_CODE}
+    if running and named == running.code.key():
+        code = running.code
+    elif named.keys() <= set(CODE_COLUMNS):
+        code = _matrix(keys) if "matrix" in keys else _ensemble(keys)
+    else:
+        raise KeyError("code")
+    channel = running.channel if running and "channel" in keys else ERASURE
+    if keys.get("channel", {}) != channel.key():
+        raise KeyError("channel")
     decoder = Decoder.checked(code, keys["W"], *map(keys.get, DECODER_COLUMNS[1:]))
-    return Task(code, decoder, keys["method"], arguments.integer("seed", keys["seed"], 0))
+    return Task(code, decoder, keys["method"], arguments.integer("seed", keys["seed"], 0), channel)
 
 
 def _ensemble(keys: dict[str, Any]) -> CoupledCode:

@@ -13,7 +13,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def worker_bytes(code: Code, positions: int) -> int:
-    """A graph, its frames in whole rows and half rows or half rows alone, masks and twins."""
+    """A graph, its frames in whole rows and half rows or half rows alone, masks and pairs."""
     from numeric.decoders.sliced.frames import MOST_BITS_AT_ONCE
 
     N = code.block_length()

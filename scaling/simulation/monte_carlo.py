@@ -7,18 +7,20 @@ import numpy as np
 
 from numeric.codes.code import Code, CoupledCode
 from numeric.codes.ensemble import Ensemble
-from numeric.decoders.decoder import FULL_BP, Decoder
-from scaling.simulation.method import Case, Record, Task
+from numeric.decoders.decoder import FULL_BP, Case, Decoder
 from scaling.simulation.tally import LEAST_GRAPHS, UNITS, WAYS
 from scaling.simulation.tally import Tally as Tally
+from scaling.simulation.task import Record, Task
 
 FRAMES_PER_GRAPH = 512
+MEMORY_FACTOR = 1
+SHARES_LIMITS = True
 
 _BITS_PER_BATCH = 2**22  # about a second of work
 _MOST_GRAPHS_PER_BATCH = 1024
 
 
-def prepare(task: Task, eps: tuple[float, ...]) -> None:
+def prepare(task: Task) -> None:
     from numeric.decoders.sliced.frames import count_errors
     from numeric.graph import chain_positions
 
@@ -38,12 +40,6 @@ def batch_size(code: Code, index: int, frames_left: int | None) -> int:
 
 
 def run(
-    task: Task, index: int, size: int, eps: tuple[float, ...], cancelled: Callable[[], bool]
-) -> list[Record] | None:
-    return run_cases(task, index, size, tuple((task.decoder, point) for point in eps), cancelled)
-
-
-def run_cases(
     task: Task, index: int, size: int, cases: tuple[Case, ...], cancelled: Callable[[], bool]
 ) -> list[Record] | None:
     """The frames of a matrix are independent, so each is recorded as a graph of its own."""
@@ -57,7 +53,7 @@ def run_cases(
     for graph, frames in zip(_graphs(task.code, index), shares, strict=False):
         if cancelled():
             return None
-        counts = count_graph(task.code, cases, task.seed, graph, frames)
+        counts = count_graph(task.code, task.channel, cases, task.seed, graph, frames)
         errors += counts.errors
         squares += np.square(counts.errors, dtype=float) / frames if shared else counts.squares
         failed += counts.errors[:, 0, 0] > 0 if shared else counts.errors[:, 0, 0]

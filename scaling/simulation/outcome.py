@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.channels.channel import Channel
+from numeric.channels.erasure import ERASURE
 from numeric.codes.code import Code
-from numeric.decoders.decoder import Decoder, Decoders
+from numeric.decoders.decoder import Case, Decoder, Decoders
 from scaling.output.result import DecodingResult
 from scaling.output.settings import SETTINGS
-from scaling.simulation.method import Case, Task
+from scaling.simulation.task import Task
 
 Count = int | NDArray[np.int64] | None
 Rate = float | NDArray[np.float64] | None
 Word = str | NDArray[np.object_] | None
 
 _HEADLINE = (
-    *("method", "seed", "eps", "runs", "frames"),
-    *("frame_errors", "fer", "fer_low", "fer_high", "ber", "bler", "mean_iterations"),
-    *("stopped", "seconds"),
+    *("runs", "frames", "frame_errors", "fer", "fer_low", "fer_high", "ber", "bler"),
+    *("mean_iterations", "stopped", "seconds"),
 )
 
 
@@ -35,6 +36,7 @@ class Simulation(DecodingResult):
     a bit, under a limit or a square window. A list of limits adds a first axis to every array.
 
     For a `Matrix`, plain names count every failure, and blocks and `waterfall_` ones need its N.
+    `eps` holds the levels of `channel`, whose column has the channel's own name for them.
     """
 
     code: Code
@@ -86,14 +88,16 @@ class Simulation(DecodingResult):
     flags: Word = None
     seconds: Rate = None
     mean_iterations: Rate = None
+    channel: Channel = ERASURE
 
     def columns(self) -> dict[str, Any]:
-        own = {field.name: getattr(self, field.name) for field in fields(self)[2:]}
-        return self.named(own)
+        own = {field.name: getattr(self, field.name) for field in fields(self)[3:-1]}
+        return self.named({self.channel.level_name: self.eps} | own) | self.channel.columns()
 
     def headline(self) -> tuple[str, ...]:
         columns = self.columns()
-        shown = (*SETTINGS, *(name for name in _HEADLINE if columns[name] is not None))
+        point = (*self.channel.columns(), "method", "seed", self.channel.level_name)
+        shown = (*SETTINGS, *point, *(name for name in _HEADLINE if columns[name] is not None))
         return shown if self.flags is None else (*shown, "flags")
 
     def __repr__(self) -> str:
@@ -112,21 +116,26 @@ class Interrupted(KeyboardInterrupt):
 
 
 def assemble(
-    task: Task, decoders: Decoders, eps: NDArray[np.float64], rows: Mapping[Case, Mapping[str, Any]]
+    task: Task,
+    decoders: Decoders,
+    levels: NDArray[np.float64],
+    rows: Mapping[Case, Mapping[str, Any]],
 ) -> Simulation:
-    """Put each case's columns into arrays shaped like `eps`, or scalars if it has no dimensions.
+    """Put each case's columns into arrays shaped like `levels`, or scalars if that is one number.
 
     Several decoders add a first axis.
     """
     each = (decoders,) if isinstance(decoders, Decoder) else decoders
     if not isinstance(decoders, Decoder):
-        eps = np.array([eps] * len(each))
-    points = eps.reshape(len(each), -1)[0].tolist()
+        levels = np.array([levels] * len(each))
+    points = levels.reshape(len(each), -1)[0].tolist()
     ordered = [rows[decoder, point] for decoder in each for point in points]
     names = dict.fromkeys(name for row in ordered for name in row)
-    columns = {name: _shaped([row.get(name) for row in ordered], eps.shape) for name in names}
-    given = eps if eps.ndim else float(eps)
-    return Simulation(task.code, decoders, given, task.method, task.seed, **columns)
+    columns = {name: _shaped([row.get(name) for row in ordered], levels.shape) for name in names}
+    given = levels if levels.ndim else float(levels)
+    return Simulation(
+        task.code, decoders, given, task.method, task.seed, channel=task.channel, **columns
+    )
 
 
 def _shaped(cells: Sequence[Any], shape: tuple[int, ...]) -> Any:

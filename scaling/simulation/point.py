@@ -1,23 +1,26 @@
-"""One ε of a campaign. Batches may finish in any order, but are counted in the order of their
+"""One level of a campaign. Batches may finish in any order, but are counted in the order of their
 numbers, so where a point stops does not depend on the workers."""
 
 from collections.abc import Iterable
 from typing import Any
 
-from scaling.simulation.method import Limits, Task, method_named
+from scaling.simulation.methods import METHODS
 from scaling.simulation.resume import Entry
+from scaling.simulation.task import Limits, Task
 
 Batch = tuple[int, int]
 """A batch's number and size."""
 
 
 class Point:
-    """`saved` holds earlier runs' entries at this ε. If they have several seeds, all count."""
+    """`saved` holds earlier runs' entries at this level. With several seeds, all count."""
 
-    def __init__(self, task: Task, eps: float, limits: Limits, saved: Iterable[Entry] = ()) -> None:
-        self.task, self.eps, self.limits = task, eps, limits
-        self._method = method_named(task.method)
-        self.tally = self._method.Tally(task, eps)
+    def __init__(
+        self, task: Task, level: float, limits: Limits, saved: Iterable[Entry] = ()
+    ) -> None:
+        self.task, self.level, self.limits = task, level, limits
+        self._method = METHODS[task.method]
+        self.tally = self._method.Tally(task, level)
         self.seconds = 0.0
         self.batches = 0
         self.stopped: str | None = None

@@ -10,8 +10,12 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from numeric import arguments
+from numeric.channels.channel import Channel
+from numeric.channels.erasure import ERASURE
 from numeric.codes.code import Code, CoupledCode, check_code
-from numeric.decoders.decoder import Decoder, checked_decoders
+from numeric.codes.ending import ENDINGS
+from numeric.decoders.decoder import Case, Decoder, checked_decoders
+from numeric.errors import InputError
 from scaling.console.interrupts import interruptible
 from scaling.console.progress import progress_bar
 from scaling.console.standard_error import warn
@@ -19,13 +23,16 @@ from scaling.erasure_rates import float_eps
 from scaling.output.plot_file import PlotPath, plot_to
 from scaling.simulation.campaign import run_campaign
 from scaling.simulation.cluster import cluster_workers
-from scaling.simulation.method import Case, Limits, Task, method_named
+from scaling.simulation.methods import METHODS, OFFERED
 from scaling.simulation.outcome import Interrupted, Simulation, assemble
 from scaling.simulation.point import Point
 from scaling.simulation.resume import Appender, Entry, checked_path, read_entries
-from scaling.simulation.workers import MAX_WORKERS, local_threads, local_workers
+from scaling.simulation.task import MAX_WORKERS, Limits, Task
+from scaling.simulation.workers import local_threads, local_workers
 
 MAX_POINTS = 10_000
+
+_DECODABLE = [name for name, ending in ENDINGS.items() if not ending.cut]
 
 
 def simulate(
@@ -36,6 +43,7 @@ def simulate(
     iterations: int | Iterable[int] | None = None,
     first_iterations: int | None = None,
     window_shape: str | None = None,
+    channel: Channel = ERASURE,
     max_errors: int | None = 100,
     max_frames: int | None = None,
     max_seconds: float | None = None,
@@ -54,12 +62,13 @@ def simulate(
 
     Args:
         code: An `Ensemble`, a `Protograph` or a `Matrix`.
-        eps: The erasure rate, or an array of them.
+        eps: The erasure rate, or an array of them; on another channel, its level.
         window: W, in check positions. None is full BP.
         iterations: A limit on flooding iterations: in all, or for each slide of a window. A list
             gives arrays with a first axis for the limits.
         first_iterations: The limit in the first window, if it is not `iterations`.
         window_shape: "extended", or "square", in which the bits behind the window are final.
+        channel: What the frames are sent over: by default, the erasure channel.
         max_errors: The frame errors that end a point. None is no limit.
         max_frames: The frames that end a point.
         max_seconds: The time that all the points share.
@@ -84,12 +93,14 @@ def simulate(
         >>> simulate(code, eps=[0.43, 0.44, 0.45], iterations=[30, 40], seed=1).fer.shape
         (2, 3)
     """
-    from numeric.streams import chosen_seed
-
     finish = plot_to(plot)
     check_code(code)
+    if not isinstance(channel, Channel):
+        raise InputError(f"channel must be a Channel, got {channel!r}")
+    if plot is not None and channel != ERASURE:
+        raise InputError(f"plot draws rates against eps only: leave it out for {channel}")
     if isinstance(code, CoupledCode):
-        arguments.choice("termination", code.termination, ("terminated", "unterminated"))
+        arguments.choice("termination", code.termination, _DECODABLE)
     decoders = checked_decoders(code, window, iterations, first_iterations, window_shape)
     each = (decoders,) if isinstance(decoders, Decoder) else tuple(dict.fromkeys(decoders))
     given = float_eps(eps)
@@ -109,9 +120,9 @@ def simulate(
     if workers is not None:
         workers = arguments.integer("workers", workers, 1, MAX_WORKERS)
     path = None if resume is None else checked_path(resume)
-    simulator = method_named(method)
+    simulator = METHODS[arguments.choice("method", method, OFFERED)]
     cases = [(decoder, point) for decoder in each for point in distinct]
-    task = Task(code, each[0], method, chosen_seed(seed))
+    task = Task(code, each[0], method, arguments.seed(seed), channel)
     task, saved = _take_up(path, task, set(cases), any_seed=seed is None)
     points = [Point(replace(task, decoder=d), e, limits, saved[d, e]) for d, e in cases]
 
@@ -131,13 +142,13 @@ def simulate(
             report(0, "preparing the decoder")
             with interruptible():
                 for decoder in each:
-                    simulator.prepare(replace(task, decoder=decoder), distinct)
+                    simulator.prepare(replace(task, decoder=decoder))
             pool = stack.enter_context(
                 local_workers(local_threads(task, workers))
                 if scheduler is None
                 else cluster_workers(scheduler, workers)
             )
-            save = stack.enter_context(closing(Appender(path))).append if path else _discard
+            save = stack.enter_context(closing(Appender(path))).append if path else lambda _: None
             started = True
             run_campaign(points, limits, pool, save, report)
     except KeyboardInterrupt:
@@ -158,15 +169,10 @@ def _take_up(
 ) -> tuple[Task, dict[Case, list[Entry]]]:
     """The file's entries for each case. With no seed given, the run goes on with the first's."""
     saved: dict[Case, list[Entry]] = defaultdict(list)
-    key = task.code.key()
-    for entry in read_entries(path) if path and os.path.lexists(path) else ():
-        found, case = entry.task, (entry.task.decoder, entry.eps)
-        alike = case in cases and found.method == task.method and found.code.key() == key
+    for entry in read_entries(path, task) if path and os.path.lexists(path) else ():
+        found, case = entry.task, (entry.task.decoder, entry.level)
+        alike = case in cases and replace(found, decoder=task.decoder, seed=task.seed) == task
         if alike and (any_seed or found.seed == task.seed):
             task = task if saved else replace(task, seed=found.seed)
             saved[case].append(entry)
     return task, saved
-
-
-def _discard(entries: list[Entry]) -> None:
-    """Stands in for the resume file when there is none."""

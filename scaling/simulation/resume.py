@@ -1,4 +1,4 @@
-"""The resume file: a header line, then one line of JSON for each finished batch at each ε.
+"""The resume file: a header line, then one line of JSON for each finished batch at each level.
 
 Every line says all that it depends on, so files may be joined in any order. A line that is torn or
 damaged is skipped, and its batch is run again.
@@ -10,8 +10,9 @@ import errno
 import json
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,8 @@ from numeric import arguments
 from numeric.codes.ensemble import Ensemble
 from scaling.console.standard_error import warn
 from scaling.simulation.keys import task_from, task_keys
-from scaling.simulation.method import Record, Task, method_named
+from scaling.simulation.methods import METHODS
+from scaling.simulation.task import Record, Task
 
 FORMAT = 2
 """Format 1 knew only undoped ensembles and classic decoders. Their lines are the same in both."""
@@ -32,10 +34,10 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 @dataclass(frozen=True)
 class Entry:
-    """One finished batch at one ε. `seconds` is the wall-clock time that it added to its run."""
+    """One finished batch at one level. `seconds` is the wall-clock time it added to its run."""
 
     task: Task
-    eps: float
+    level: float
     batch: int
     size: int
     seconds: float
@@ -54,7 +56,7 @@ def checked_path(file: object) -> Path:
     return Path(file)
 
 
-def read_entries(path: Path) -> Iterator[Entry]:
+def read_entries(path: Path, running: Task | None = None) -> Iterator[Entry]:
     """The sound lines of a file, repeats included. A file of another kind is refused."""
     try:
         if not path.is_file():
@@ -64,13 +66,14 @@ def read_entries(path: Path) -> Iterator[Entry]:
             if not (is_resume_file(start) or _HEADER.startswith(start)):
                 raise _refusal(path, "it is a file of another kind")
             file.seek(0)
-            yield from entries_in(iter(lambda: file.readline(_LONGEST_LINE), b""), path)
+            yield from entries_in(iter(lambda: file.readline(_LONGEST_LINE), b""), path, running)
     except OSError as error:
         raise _refusal(path, error.strerror) from None
 
 
-def entries_in(lines: Iterable[bytes], path: Path) -> Iterator[Entry]:
+def entries_in(lines: Iterable[bytes], path: Path, running: Task | None = None) -> Iterator[Entry]:
     """The sound ones among the lines of the file at `path`."""
+    task_named = lru_cache(partial(task_from, running))
     for line in lines:
         # Joining files puts the next header on the same line as a torn end.
         data, _, version = line.rpartition(_MARK) if _MARK in line else (line, b"", b"")
@@ -78,7 +81,7 @@ def entries_in(lines: Iterable[bytes], path: Path) -> Iterator[Entry]:
             found = version.strip()[:20].decode(errors="replace")
             raise _refusal(path, f"its format is {found!r}, and only 1 and 2 can be read")
         with contextlib.suppress(ValueError, KeyError, TypeError, OverflowError, RecursionError):
-            yield _entry(json.loads(data))
+            yield _entry(dict(json.loads(data)), task_named)
 
 
 class Appender:
@@ -134,22 +137,27 @@ class Appender:
 
 
 def _line(entry: Entry) -> bytes:
-    data = task_keys(entry.task) | {"eps": entry.eps, "batch": entry.batch, "size": entry.size}
+    data = task_keys(entry.task)
+    data |= {_level_key(data): entry.level, "batch": entry.batch, "size": entry.size}
     data |= {"seconds": round(entry.seconds, 6), "record": entry.record}
     return json.dumps(data, separators=(",", ":")).encode() + b"\n"
 
 
-def _entry(data: Any) -> Entry:
-    task = task_from(data)
-    eps, seconds = float(data["eps"]), float(data["seconds"])
-    if not (0 <= eps <= 1 and 0 <= seconds < math.inf):
-        raise ValueError(f"eps and seconds must be in range, got {eps} and {seconds}")
-    method_named(task.method).Tally(task, eps).add(data["record"])
-    batch, size = (
-        arguments.integer("batch", data["batch"], 0),
-        arguments.integer("size", data["size"], 1),
-    )
-    return Entry(task, eps, batch, size, seconds, data["record"])
+def _entry(data: dict[str, Any], task_named: Callable[[str], Task]) -> Entry:
+    level, seconds = float(data.pop(_level_key(data))), float(data.pop("seconds"))
+    if not (0 <= level <= 1 and 0 <= seconds < math.inf):
+        raise ValueError(f"level and seconds must be in range, got {level} and {seconds}")
+    batch = arguments.integer("batch", data.pop("batch"), 0)
+    size = arguments.integer("size", data.pop("size"), 1)
+    record = data.pop("record")
+    task = task_named(json.dumps(data))
+    METHODS[task.method].Tally(task, level).add(record)
+    return Entry(task, level, batch, size, seconds, record)
+
+
+def _level_key(keys: dict[str, Any]) -> str:
+    # An older scldpc would take any line with an `eps` for the erasure channel's.
+    return "level" if "channel" in keys else "eps"
 
 
 def _in_format_1(task: Task) -> bool:

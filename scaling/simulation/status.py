@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from scaling.console.progress import Report
 from scaling.console.standard_error import warn
-from scaling.simulation.method import Limits
 from scaling.simulation.point import Point
+from scaling.simulation.task import Limits
 
 _REPORT_SECONDS = 0.2
 
@@ -30,7 +30,7 @@ class Status:
         if now < self._due or not running:
             return
         self._due = now + _REPORT_SECONDS
-        last = min(running, key=lambda point: (*point.tally.progress(self._limits), point.eps))
+        last = min(running, key=lambda point: (*point.tally.progress(self._limits), point.level))
         done, words = last.tally.progress(self._limits)
         elapsed, gained = now - self._start, done - self._resumed[last]
         left = elapsed * (1 - done) / gained if gained > 0 else math.inf
@@ -39,7 +39,8 @@ class Status:
             done = min(max(done, elapsed / self._limits.seconds), 1)
 
         limit = last.task.decoder.iterations
-        state = f"eps {last.eps:g}{f', {limit} iterations' if limit else ''}: {words}, "
+        state = f"{last.task.channel.level_name} {last.level:g}"
+        state += f", {limit} iterations: {words}, " if limit else f": {words}, "
         state += _time_left(left) if workers else "waiting for workers"
         if len(self._points) > 1:
             state += f" ({len(self._points) - len(running)}/{len(self._points)} points done)"

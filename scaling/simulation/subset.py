@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from numeric import arguments
+from numeric.channels.erasure import ERASURE
 from numeric.codes.code import Code, CoupledCode
 from numeric.codes.ensemble import Ensemble
-from numeric.decoders.decoder import FULL_BP, Decoder
+from numeric.decoders.decoder import FULL_BP, Case, Decoder
+from numeric.errors import InputError
 from numeric.evolution.thresholds import SELF_STARTING
-from scaling.simulation.method import BEYOND_FLOOR, Limits, Record, Task
+from scaling.simulation.task import BEYOND_FLOOR, Limits, Record, Task
 
 if TYPE_CHECKING:
     from numeric.rare.ladder import Ladder
@@ -22,6 +24,8 @@ FLOOR_BITS = 4
 
 MEMORY_FACTOR = 4
 """A worker holds some twenty frames, in about so many times the memory of Monte Carlo's."""
+
+SHARES_LIMITS = False
 
 LEAST_RUNS = 16
 """The spread of fewer runs is too unsure to stop on."""
@@ -43,9 +47,13 @@ def ladder_of(task: Task) -> "Ladder":
     return ladder_for(task.code, task.decoder, least)
 
 
-def prepare(task: Task, eps: tuple[float, ...]) -> None:
+def prepare(task: Task) -> None:
     from numeric.rare.ladder import Ladder
 
+    if task.channel != ERASURE:
+        raise InputError(
+            f"method subset needs independent erasures: use monte-carlo for {task.channel}"
+        )
     ladder_of(task)
     decoder = FULL_BP if task.decoder.classic else Decoder(iterations=1)
     Ladder(Ensemble(3, 6, 4, 8), decoder, 2).compile()
@@ -56,14 +64,14 @@ def batch_size(code: Code, index: int, frames_left: int | None) -> int:
 
 
 def run(
-    task: Task, index: int, size: int, eps: tuple[float, ...], cancelled: Callable[[], bool]
+    task: Task, index: int, size: int, cases: tuple[Case, ...], cancelled: Callable[[], bool]
 ) -> list[Record] | None:
     from numeric.rare.population import Cancelled
     from numeric.streams import stream_key
 
     code, key = task.code, int(stream_key(task.seed, *task.code.stream_path(), index))
     try:
-        estimates = ladder_of(task).run(eps, key, cancelled)
+        estimates = ladder_of(task).run([eps for _, eps in cases], key, cancelled)
     except Cancelled:
         return None
     records: list[Record] = []
@@ -104,7 +112,7 @@ def interval(runs: list[float]) -> tuple[float, float]:
 def _cut_short(task: Task, eps: float) -> bool:
     """Whether a wave from past the end of the sampled chain could come back and matter."""
     code = task.code
-    if not isinstance(code, CoupledCode) or code.termination != "unterminated":
+    if not isinstance(code, CoupledCode) or not code.ending.endless:
         return False
     if task.decoder.window is not None or eps == 0:
         return False

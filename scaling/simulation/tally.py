@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from numeric import arguments
 from numeric.codes.code import CoupledCode
-from scaling.simulation.method import Limits, Record, Task
+from scaling.simulation.task import Limits, Record, Task
 
 LEAST_GRAPHS = 16
 """An interval needs this many graphs: few frames are spread over them, and so must errors be."""
@@ -35,10 +35,11 @@ class _Counts:
 
 
 class Tally:
-    """The counts at one ε."""
+    """The counts at one level."""
 
-    def __init__(self, task: Task, eps: float) -> None:
-        self.task, self.eps, self.counts = task, eps, _Counts()
+    def __init__(self, task: Task, level: float) -> None:
+        self.task, self.counts = task, _Counts()
+        self._erased = task.channel.entropy(level)
         self._per_frame = (1, task.code.sent_bits, task.code.sent_positions)
         self._ensemble = task.code if isinstance(task.code, CoupledCode) else None
         self._stream = bool(self._ensemble and self._ensemble.doping_period)
@@ -69,7 +70,7 @@ class Tally:
             return "errors"
         if limits.frames is not None:
             return "frames" if self.counts.frames >= limits.frames else None
-        no_end = self.eps == 0 and limits.seconds is None
+        no_end = self._erased == 0 and limits.seconds is None
         return "no-erasures" if no_end and self.counts.graphs >= LEAST_GRAPHS else None
 
     def progress(self, limits: Limits) -> tuple[float, str]:
@@ -129,7 +130,10 @@ class Tally:
 
         That is the whole frame, but in a doped stream decoding starts again, and a burst ends.
         """
-        whole, bursts = self.eps if unit == 1 else 1.0, self.counts.errors[WAYS.index("waterfall_")]
+        whole, bursts = (
+            self._erased if unit == 1 else 1.0,
+            self.counts.errors[WAYS.index("waterfall_")],
+        )
         if not self._stream or bursts[0] < _KNOWN_BURSTS:
             return whole
         return float(min(whole, _UNSEEN_BURST * bursts[unit] / bursts[0] / self._per_frame[unit]))
@@ -145,7 +149,7 @@ class Tally:
         if unit:
             high = max(high if rate else 0.0, rate + self._unseen_loss(unit) * UNSEEN / frames)
         if self._ensemble and (WAYS[way] != "waterfall_" or self._ensemble.block_length() <= 16):
-            unseen = unseen_floor(self._ensemble, self.eps, graphs, raw=WAYS[way] == "raw_")
+            unseen = unseen_floor(self._ensemble, self._erased, graphs, raw=WAYS[way] == "raw_")
             # Such a set has up to 4 bits, in up to 2 blocks.
             high = max(high, rate + unseen * (1, 4, 2)[unit] / self._per_frame[unit])
         return rate, low, min(high, 1.0)

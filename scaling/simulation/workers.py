@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, cast
+from functools import partial
 
+from numeric.decoders.decoder import Case
 from scaling.simulation.memory import worker_bytes, workers_that_fit
-from scaling.simulation.method import Case, Record, Task, method_named
-
-MAX_WORKERS = 4096
+from scaling.simulation.methods import METHODS
+from scaling.simulation.task import Record, Task
 
 _DEFAULT_MEMORY_BYTES = 2**32
 
@@ -37,16 +37,7 @@ def run_batch(
     cancelled: Callable[[], bool] = lambda: False,
 ) -> list[Record] | None:
     """A record for each case. They all have the task's decoder, unless the method shares limits."""
-    simulator: Any = method_named(task.method)
-    if shares_limits(task):
-        return cast(list[Record] | None, simulator.run_cases(task, index, size, cases, cancelled))
-    eps = tuple(point for _, point in cases)
-    return cast(list[Record] | None, simulator.run(task, index, size, eps, cancelled))
-
-
-def shares_limits(task: Task) -> bool:
-    """Whether one batch can serve decoders with different limits on iterations."""
-    return hasattr(method_named(task.method), "run_cases")
+    return METHODS[task.method].run(task, index, size, cases, cancelled)
 
 
 def local_threads(task: Task, asked: int | None) -> int:
@@ -58,8 +49,7 @@ def local_threads(task: Task, asked: int | None) -> int:
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     positions = chain_positions(task.code, task.decoder.window)
-    each = worker_bytes(task.code, positions)
-    each *= getattr(method_named(task.method), "MEMORY_FACTOR", 1)
+    each = worker_bytes(task.code, positions) * METHODS[task.method].MEMORY_FACTOR
     fit = workers_that_fit(each)
     if fit < 1:
         raise ValueError(
@@ -75,14 +65,9 @@ def local_workers(count: int) -> Iterator[Workers]:
     """Threads, since the kernels release the GIL: they need no main guard and no pickling."""
     ended = threading.Event()
     pool = ThreadPoolExecutor(count, thread_name_prefix="scldpc")
-
-    def start(
-        task: Task, index: int, size: int, cases: tuple[Case, ...]
-    ) -> Future[list[Record] | None]:
-        return pool.submit(run_batch, task, index, size, cases, ended.is_set)
-
+    run = partial(run_batch, cancelled=ended.is_set)
     try:
-        yield Workers(start, lambda: count)
+        yield Workers(lambda *batch: pool.submit(run, *batch), lambda: count)
     finally:
         ended.set()
         pool.shutdown(wait=False, cancel_futures=True)

@@ -19,8 +19,8 @@ import numpy as np
 from scipy.stats import binomtest
 
 from numeric.decoders.sliced import decoder
-from numeric.decoders.sliced.lanes import LANES, pack, unpack
 from numeric.graph import sample_graph
+from numeric.lanes import LANES, pack, unpack
 from scaling import (
     Ensemble,
     Matrix,

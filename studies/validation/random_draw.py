@@ -18,14 +18,14 @@ import numpy as np
 
 from numeric.decoders.decoder import Decoder
 from numeric.decoders.sliced.frames import count_errors
-from numeric.decoders.sliced.lanes import LANES
 from numeric.evolution.thresholds import long_chain_threshold
+from numeric.lanes import LANES
 from scaling import Ensemble
 from scaling.prediction.auto.floor import floors_of
 from scaling.prediction.models.refined.law import failures
 from scaling.simulation import bounded
 from scaling.simulation.intervals import effective_frames, interval
-from scaling.simulation.method import BEYOND_FLOOR, Limits, Task
+from scaling.simulation.task import BEYOND_FLOOR, Limits, Task
 
 HERE = Path(__file__).parent
 

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from numeric import arguments
 from numeric.codes.ensemble import Ensemble
 from numeric.codes.protograph import Protograph
 from numeric.graph import KNOWN, PUNCTURED, chain_positions, sample_graph
-from numeric.streams import below, chosen_seed, draw
+from numeric.streams import below, draw
 
 
 @pytest.mark.parametrize("termination", ["terminated", "truncated", "unterminated"])
@@ -96,5 +97,5 @@ def test_below_scales_a_word_exactly(word):
 
 
 def test_a_missing_seed_is_drawn_afresh():
-    assert chosen_seed(None) != chosen_seed(None)
-    assert chosen_seed(np.int64(7)) == 7
+    assert arguments.seed(None) != arguments.seed(None)
+    assert arguments.seed(np.int64(7)) == 7

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from numeric.codes.ensemble import TERMINATIONS, Ensemble
+from numeric.codes.ending import ENDINGS
+from numeric.codes.ensemble import Ensemble
 from numeric.decoders.trajectory import peel_at_random
 from numeric.graph import sample_graph
 from numeric.peeling import paired_bits, peel
@@ -14,7 +15,7 @@ codes = st.builds(
     st.sampled_from([(3, 6), (4, 8), (4, 6), (3, 9), (5, 10)]),
     st.integers(1, 9),
     st.integers(1, 4),
-    st.sampled_from(TERMINATIONS),
+    st.sampled_from(tuple(ENDINGS)),
 )
 
 

@@ -14,9 +14,9 @@ from numeric.peeling import flood, paired_bits
 from numeric.rare import screen
 from numeric.rare.decoder import DECODED, losses
 from numeric.rare.frames import new_frame
-from numeric.rare.ladder import Ladder, plan_for
+from numeric.rare.ladder import Ladder
 from numeric.rare.layout import COUNTED, layout_of
-from numeric.rare.moves import Rung, new_bench, settle, walk
+from numeric.rare.moves import Rung, new_workspace, settle, walk
 from numeric.rare.population import Cancelled, Population, Sampler
 
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
@@ -51,7 +51,7 @@ def cases(draw):
 
 def sampler_of(code, decoder=FULL_BP, seed=1):
     layout = layout_of(code, decoder, -(-code.N // 4))
-    return Sampler(layout, plan_for(layout), np.random.default_rng(seed), bool)
+    return Sampler(layout, np.random.default_rng(seed), bool)
 
 
 def as_graph(code, layout, frame):
@@ -72,34 +72,34 @@ def as_graph(code, layout, frame):
 @settings(max_examples=80)
 def test_the_decoder_loses_the_bits_that_the_reference_decoder_loses(case):
     code, decoder, eps, sampler = case
-    layout, bench = sampler.layout, new_bench(sampler.layout)
+    layout, room = sampler.layout, new_workspace(sampler.layout)
     for frame in sampler.fresh(eps, 3, 1).frames or sampler.fresh(1.0, 1, 1).frames:
         graph, erased = as_graph(code, layout, frame)
         stuck = flood(graph, erased, decoder).erased_bits
-        settle(layout, frame, bench, 0)
+        settle(layout, frame, room, 0)
         first = layout.start * layout.N
-        assert set(np.flatnonzero(bench.work.unknown) - first) == stuck
+        assert set(np.flatnonzero(room.work.unknown) - first) == stuck
 
         unpaired = stuck - paired_bits(graph, stuck)
         lost = np.array([b for b in unpaired if layout.marks[first + b] == COUNTED], int) // code.N
         counted, size = lost[lost < code.L], np.sum(lost <= code.L + code.memory)
-        assert losses(layout, frame, bench.work) == (len(counted), len(set(counted)), size)
+        assert losses(layout, frame, room.work) == (len(counted), len(set(counted)), size)
 
 
 @given(cases())
 @settings(max_examples=80)
 def test_moves_decoded_in_part_keep_a_failing_frame_of_the_same_code(case):
     code, _, eps, sampler = case
-    layout, bench = sampler.layout, new_bench(sampler.layout)
+    layout, room = sampler.layout, new_workspace(sampler.layout)
     stream, rung = (
         np.array([sampler.rng.integers(2**62), 0], np.uint64),
         Rung(eps, 0.97 * eps, (0.03, 0.1)),
     )
     for frame in sampler.fresh(eps, 4, 2).frames:
         survivor = new_frame(layout, frame)
-        walk(layout, frame, bench, rung, sampler.plan, 3, survivor, stream)
+        walk(layout, frame, room, rung, sampler.plan, 3, survivor, stream)
         for moved in (frame, survivor):
-            assert settle(layout, moved, bench, 0)[0] != DECODED
+            assert settle(layout, moved, room, 0)[0] != DECODED
             assert np.array_equal(np.bincount(moved.edges), np.bincount(layout.edges))
             sent = layout.marks == COUNTED
             assert np.array_equal(moved.erased[~sent], layout.marks[~sent])
@@ -150,18 +150,18 @@ def test_every_state_survives_a_step_that_reveals_nothing(case):
 )
 def test_moves_leave_the_law_of_failing_frames_as_it_is(code, decoder, eps):
     sampler, stream = sampler_of(code, decoder), np.array([1, 0], np.uint64)
-    layout, bench = sampler.layout, new_bench(sampler.layout)
+    layout, room = sampler.layout, new_workspace(sampler.layout)
     plan = sampler.plan._replace(moves=tuple(m // 4 for m in sampler.plan.moves), gap=99)
 
     def look(frame):
-        first, last = settle(layout, frame, bench, 0)
-        singles = np.sum(bench.base.checks % 2**layout.count_bits == 1)
-        return first, last, np.count_nonzero(bench.work.unknown), frame.erased.sum(), singles
+        first, last = settle(layout, frame, room, 0)
+        singles = np.sum(room.base.checks % 2**layout.count_bits == 1)
+        return first, last, np.count_nonzero(room.work.unknown), frame.erased.sum(), singles
 
     changes = []
     for frame in sampler.fresh(eps, 8000, 500).frames:
         before = look(frame)
-        walk(layout, frame, bench, Rung(eps, 0.9 * eps, (0.06, 0.2)), plan, 4, frame, stream)
+        walk(layout, frame, room, Rung(eps, 0.9 * eps, (0.06, 0.2)), plan, 4, frame, stream)
         changes.append(np.subtract(look(frame), before, dtype=float))
 
     assert len(changes) > 400

@@ -67,7 +67,7 @@ def test_the_command_does_not_wait_for_a_long_batch_after_ctrl_c():
         "from scaling.simulation import monte_carlo\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "monte_carlo.prepare = lambda *_: None\n"
-        "monte_carlo.run_cases = lambda *_: (_thread.interrupt_main(), threading.Event().wait())\n"
+        "monte_carlo.run = lambda *_: (_thread.interrupt_main(), threading.Event().wait())\n"
         "sys.exit(main())\n"
     )
     line = "simulate --dv 3 --dc 6 -L 10 -N 100 --eps 0.45 --workers 1"

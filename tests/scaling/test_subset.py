@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from numeric.channels.erasure import ERASURE
 from numeric.decoders.decoder import FULL_BP, Decoder
 from numeric.decoders.sliced.census import BITS, UNPAIRED
 from numeric.decoders.sliced.frames import decode_cases
@@ -15,8 +16,9 @@ from numeric.rare import ladder
 from scaling import Ensemble, Matrix, Protograph, simulate
 from scaling.simulation import subset
 from scaling.simulation.bounded import measure
-from scaling.simulation.method import BEYOND_FLOOR, Limits, Task
-from scaling.simulation.recorded import read_resume
+from scaling.simulation.recorded import results_of
+from scaling.simulation.resume import read_entries
+from scaling.simulation.task import BEYOND_FLOOR, Limits, Task
 
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 CODE = Ensemble(3, 6, 8, 40)
@@ -117,7 +119,7 @@ def test_the_failures_beyond_the_floor_are_those_of_more_than_four_bits():
     window = Decoder(6)
     lanes, sizes = np.ones(512, bool), []
     for key in np.arange(100, dtype=np.uint64):
-        lost, _ = decode_cases(sample_graph(code, key), [(window, eps)], lanes, ~key)
+        lost, _ = decode_cases(sample_graph(code, key), ERASURE, [(window, eps)], lanes, ~key)
         sizes += [left[UNPAIRED, BITS] for left in lost.values()]
     sizes = np.concatenate(sizes)
     plain = np.count_nonzero(sizes > 4) / (100 * 512)
@@ -169,13 +171,15 @@ def test_a_dask_scheduler_gives_the_local_result():
 
 
 def test_the_stored_sample_of_a_resume_file_is_still_read(tmp_path):
-    (stored,) = read_resume(SAMPLE)
+    (stored,) = results_of(read_entries(SAMPLE))
     file = shutil.copy(SAMPLE, tmp_path)
     resumed = simulate(CODE, 0.42, **TWO_RUNS | {"max_frames": 9000}, resume=file)
     assert Path(file).read_bytes() == SAMPLE.read_bytes()
     assert 0 < resumed.fer == stored.fer[0]
     longer = simulate(CODE, 0.42, **TWO_RUNS | {"max_frames": 17_000}, resume=file)
-    assert longer.runs > resumed.runs and longer.fer == read_resume(file)[0].fer[0]
+    assert (
+        longer.runs > resumed.runs and longer.fer == results_of(read_entries(Path(file)))[0].fer[0]
+    )
 
 
 @pytest.mark.parametrize("log_variance", [0.1, 0.7])

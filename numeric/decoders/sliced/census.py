@@ -3,27 +3,27 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.decoders.sliced.lanes import WORDS, Rows, any_set, empty_rows, load, no_lanes, store
-from numeric.decoders.sliced.pairs import Twins
+from numeric.decoders.sliced.pairs import Pairs
 from numeric.graph import SENT, Graph
 from numeric.jit import kernel
+from numeric.lanes import WORDS, Rows, any_set, empty_rows, load, no_lanes, store
 
 Losses = NDArray[np.int32]
-"""Indexed by [UNPAIRED or RAW, BITS or BLOCKS or WITH_FOOT, lane]."""
+"""Indexed by [UNPAIRED or RAW, BITS or BLOCKS or WATCHED, lane]."""
 
 UNPAIRED, RAW = range(2)
-BITS, BLOCKS, WITH_FOOT = range(3)
+BITS, BLOCKS, WATCHED = range(3)
 
 
-def census(graph: Graph, erased: Rows, twins: Twins | None) -> Losses:
-    """The losses in the first L positions, without the size-2 stopping sets of `twins` and with.
+def census(graph: Graph, erased: Rows, pairs: Pairs | None) -> Losses:
+    """The losses in the first L positions, without the size-2 stopping sets of `pairs` and with.
 
-    The foot of an unterminated chain runs w + 1 positions past L, so that a wave that stalls with
-    only its foot among the first L is seen to be large.
+    WATCHED counts the bits of w + 1 more positions of an unterminated chain, so that a wave that
+    stalls with only its rear among the first L is seen to be large.
     """
     raw = unpaired = _losses(graph, erased)
-    if twins is not None and raw[BITS].any():
-        bits, lanes = twins.paired(erased)
+    if pairs is not None and raw[BITS].any():
+        bits, lanes = pairs.paired(erased)
         if lanes.any():
             erased[bits] ^= lanes
             unpaired = _losses(graph, erased)
@@ -37,9 +37,9 @@ def _losses(graph: Graph, erased: Rows) -> NDArray[np.int32]:
     counts = np.zeros((3, 8 * erased.strides[0]), np.int32)
     blocks = empty_rows(end, erased.dtype)
     _count(counts[BITS], blocks[:L], erased, graph.roles, N)
-    _count(counts[WITH_FOOT], blocks[L:], erased[L * N :], graph.roles[L * N :], N)
+    _count(counts[WATCHED], blocks[L:], erased[L * N :], graph.roles[L * N :], N)
     _count(counts[BLOCKS], empty_rows(1, erased.dtype), blocks, np.full(L, SENT, np.uint8), L)
-    counts[WITH_FOOT] += counts[BITS]
+    counts[WATCHED] += counts[BITS]
     return counts
 
 

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from numeric.decoders.sliced.lanes import Lanes, any_lane, fetch, row_address, vector_type
+from numeric.lanes import Lanes, any_lane, fetch, row_address, vector_type
 
 # For these degrees a check's bits stay in registers, which a loop of unknown length cannot do.
 _UNROLLED = range(3, 13)
@@ -31,7 +31,7 @@ class _Code:
     ) -> None:
         self.context, self.builder, self.signature = context, builder, signature
         self.arguments = arguments
-        self.first, self.end, self.degree, ahead, self.pace = cgutils.unpack_tuple(
+        self.first, self.end, self.degree, ahead, self.stride = cgutils.unpack_tuple(
             builder, arguments[2]
         )
         self.ahead = self.variable(ahead)
@@ -98,8 +98,8 @@ class _Code:
         each(add)
         ahead = builder.load(self.ahead)
         for row in range(self.signature.args[0].dtype.bitwidth // 32):  # two rows' worth of lines
-            fetch(builder, self.row(0, builder.add(ahead, _INT(row))))
-        builder.store(builder.add(ahead, self.pace), self.ahead)
+            fetch(builder, self.row(0, builder.add(ahead, _INT(row))), cache_level=2)
+        builder.store(builder.add(ahead, self.stride), self.ahead)
         two = builder.load(self.two)
         freed = builder.xor(builder.load(self.one), two)
         self.join(self.moved, freed)

@@ -1,4 +1,4 @@
-"""Peels all lanes at once.
+"""The peeling decoder of Luby et al., bit-sliced: it peels all lanes at once.
 
 What stays erased does not depend on the order of the checks, so the order is chosen for speed. A
 band of positions follows the decoding waves, and two masks for each check position say where work
@@ -13,7 +13,11 @@ from llvmlite.binding import get_host_cpu_features
 from numpy.typing import DTypeLike, NDArray
 
 from numeric.decoders.sliced.check import free_run, peel_run, scan_run
-from numeric.decoders.sliced.lanes import (
+from numeric.decoders.sliced.narrowing import halves, narrow, widen
+from numeric.decoders.sliced.runs import LONGEST_RUN, Runs, run_at, runs_of
+from numeric.graph import KNOWN, Graph
+from numeric.jit import kernel
+from numeric.lanes import (
     WORDS,
     Rows,
     any_set,
@@ -24,10 +28,6 @@ from numeric.decoders.sliced.lanes import (
     no_lanes,
     store,
 )
-from numeric.decoders.sliced.narrowing import halves, narrow, widen
-from numeric.decoders.sliced.runs import LONGEST_RUN, Runs, run_at, runs_of
-from numeric.graph import KNOWN, Graph
-from numeric.jit import kernel
 
 # Without 512-bit registers two halves are quicker than the whole, as each fits the cache better.
 WHOLE_ROWS = bool(get_host_cpu_features().get("avx512f"))

@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 
 from numeric.decoders.decoder import Decoder
 from numeric.decoders.sliced.check import free_run, scan_run
-from numeric.decoders.sliced.lanes import (
+from numeric.decoders.sliced.runs import LONGEST_RUN, Runs, run_at, runs_of
+from numeric.graph import Graph
+from numeric.jit import kernel
+from numeric.lanes import (
     Rows,
     any_set,
     count_set,
@@ -21,9 +24,6 @@ from numeric.decoders.sliced.lanes import (
     no_lanes,
     store,
 )
-from numeric.decoders.sliced.runs import LONGEST_RUN, Runs, run_at, runs_of
-from numeric.graph import Graph
-from numeric.jit import kernel
 
 _UNLIMITED = 2**62
 
@@ -50,7 +50,7 @@ class Flooding:
         """Decode. Under full BP it may be run again with a higher limit, and goes on to that."""
         graph, end = self._graph, self._graph.check_positions
         limit = decoder.iterations or _UNLIMITED
-        counted = graph.code.L if graph.code.termination == "unterminated" else end
+        counted = graph.code.L if graph.code.ending.endless else end
         if decoder.window is None:
             self._iterate(0, end, 0, limit - self._done, counted)
             self._done = limit

@@ -7,15 +7,15 @@ and expand operations of Warren's Hacker's Delight, on all eight words at once.
 import numpy as np
 from numpy.typing import DTypeLike
 
-from numeric.decoders.sliced.lanes import WORDS, Rows, any_set, empty_rows, load, no_lanes, store
 from numeric.jit import kernel
+from numeric.lanes import WORDS, Rows, any_set, empty_rows, load, no_lanes, store
 
 _STEPS = 6
 _HALF_WORD = 32
 
 
 def halves(chosen: Rows) -> list[Rows]:
-    """Deal the lanes set in the full row `chosen` to one half row, or to two if they must be.
+    """Put the lanes set in the full row `chosen` in one half row, or in two if they must be.
 
     Each is given as the masks that `narrow` and `widen` take.
     """

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric.codes.code import coupled
-from numeric.decoders.sliced.lanes import Rows, empty_rows, load, no_lanes, store
 from numeric.graph import Graph
 from numeric.jit import kernel
+from numeric.lanes import Rows, empty_rows, load, no_lanes, store
 from numeric.streams import draw
 
 Table = NDArray[np.int64]
@@ -16,14 +16,14 @@ Table = NDArray[np.int64]
 _UNSEEN = 2**40  # a signature is at least this, and the mark of a group is less
 
 
-class Twins:
+class Pairs:
     """The groups of a graph's bits that have the same checks. Only they can form such a set."""
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
 
     def paired(self, erased: Rows) -> tuple[Table, Rows]:
-        """The twins, and for each the lanes in which it lies in a size-2 stopping set."""
+        """The groups' bits, and for each the lanes in which it lies in a size-2 stopping set."""
         members, meetings = self._groups
         one, two, crowded = (empty_rows(len(members), erased.dtype) for _ in range(3))
         graph = self._graph
@@ -36,19 +36,19 @@ class Twins:
         graph = self._graph
         widest = max(check.degree for check in coupled(graph.code).coupling.checks)
         tables = graph.first_socket, graph.sockets
-        members, meetings = _twins(*tables, graph.bits, graph.whole_bits, widest)
+        members, meetings = _same_checks(*tables, graph.bits, graph.whole_bits, widest)
         return members.reshape(-1, 2), meetings.reshape(-1, 2)
 
 
 @kernel()
-def _twins(
+def _same_checks(
     first_socket: NDArray[np.uint32],
     sockets: NDArray[np.uint32],
     bits: int,
     whole_bits: int,
     widest: int,
 ) -> tuple[Table, Table]:
-    """(bit, group) for each twin, and (check, group) for each check that a group meets."""
+    """(bit, group) for each member, and (check, group) for each check that a group meets."""
     # A bit's signature sums a random number for each check: others share it once in 2⁵⁴.
     mark, checks = np.zeros(bits + 1, np.int64), len(first_socket) - 1
     for check in range(checks):
@@ -57,7 +57,7 @@ def _twins(
             mark[sockets[socket]] += number
     mark[whole_bits:] = 0
 
-    # Twins are met together at their first check. One of each group is then marked with its number.
+    # A group is met whole at its first check. One of its bits is then marked with its number.
     members, meetings = [0][:0], [0][:0]
     fresh, groups = np.empty(widest + 1, np.int64), 0
     for check in range(checks):

@@ -34,8 +34,8 @@ def runs_of(graph: Graph) -> Runs:
 
 @kernel(inline="always")
 def run_at(runs: Runs, r: int, soon: int) -> tuple[int, int, int, int, int]:
-    """(first socket, end socket, degree, ahead, pace). Along the way the loops fetch this run's
-    share of the bits of position `soon`: from bit `ahead` on, and `pace` bits for each check."""
+    """(first socket, end socket, degree, ahead, stride). Along the way the loops fetch this run's
+    share of the bits of position `soon`: from bit `ahead` on, and `stride` bits for each check."""
     table = runs.table
     return table[r, 0], table[r, 1], table[r, 2], soon * runs.N + table[r, 3], table[r, 4]
 

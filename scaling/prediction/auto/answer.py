@@ -14,7 +14,7 @@ from scaling.console.standard_error import warn
 from scaling.output.flags import doubts
 from scaling.prediction.auto.budget import Budget
 from scaling.prediction.auto.floor import FLOOR_ERROR, FLOORS, floors_of
-from scaling.prediction.auto.measuring import Measurement, Measurements, Row
+from scaling.prediction.auto.measuring import Measurements, Row
 from scaling.prediction.auto.record import error_factors, off_the_record
 from scaling.prediction.curve import Curve, in_floats
 from scaling.prediction.models.contract import PARAMETERS, Request
@@ -62,16 +62,16 @@ def answer(request: Request, budget: Budget) -> Curve:
     rows = np.flatnonzero(out_of_reach(curve) & (request.eps > 0))
     if not rows.size:
         return curve
-    bench = bench_for(request, budget)
+    measured = measurements_for(request, budget)
     estimates = zip(request.eps[rows].tolist(), curve.columns["total_fer"][rows], strict=True)
     try:
-        bench.measure(dict(estimates))
+        measured.measure(dict(estimates))
     except ValueError as refusal:
         warn(f"the rows outside the law's reach cannot be measured: {refusal}")
-    return with_measurements(request, curve, rows, bench)
+    return with_measurements(request, curve, rows, measured)
 
 
-def bench_for(request: Request, budget: Budget) -> Measurements:
+def measurements_for(request: Request, budget: Budget) -> Measurements:
     """A law takes any N, but a measurement needs a graph."""
     code = request.code
     if isinstance(code, CoupledCode) and (N := code.nearest_length(code.block_length())) != code.N:
@@ -104,15 +104,14 @@ def with_intervals(request: Request, curve: Curve) -> Curve:
 
 
 def with_measurements(
-    request: Request, curve: Curve, rows: NDArray[np.intp], bench: Measurements
+    request: Request, curve: Curve, rows: NDArray[np.intp], measured: Measurements
 ) -> Curve:
-    """Replace these rows by what the bench has found, and by a bound where that is nothing."""
+    """Replace these rows by what was measured, and by a bound where that is nothing."""
     columns, eps = curve.columns, request.eps
     floors = floors_of(request.code, eps[rows])
     for row, floor in zip(rows, floors.T, strict=True):
-        found = bench.found.get(float(eps[row]), Measurement())
-        cells = _from_subset(found.rare, floor) or _from_counts(found.counted, floor)
-        cells = cells or _nothing(floor)
+        cells = _from_subset(measured.rare.get(eps[row]), floor)
+        cells = cells or _from_counts(measured.counted.get(eps[row]), floor) or _nothing()
         cells |= zip(FLOORS, floor, strict=True)
         flags = ["floor"] * bool(floor[0] > cells["fer"]) + cells.pop("flags")
         for name, cell in (cells | {"flags": ";".join(flags)}).items():
@@ -168,7 +167,7 @@ def _either(a: float, b: float) -> float:
     return min(a + b - a * b, 1.0)
 
 
-def _nothing(floor: Any) -> Row:
+def _nothing() -> Row:
     cells: Row = dict.fromkeys((*KINDS, *_TOTALS, *INTERVALS), 1.0)
     return cells | {f"total_{kind}_low": 0.0 for kind in KINDS} | {"flags": [UPPER_BOUND]}
 

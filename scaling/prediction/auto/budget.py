@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from numeric import arguments
 from scaling.console.interrupts import interruptible
 from scaling.console.progress import progress_bar
-from scaling.simulation.method import Limits, Task, method_named
+from scaling.simulation.task import MAX_WORKERS, Limits, Task
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # the rest of the simulator is slow to load, and a law's rows do not need it
     from scaling.simulation.outcome import Simulation
 
 T = TypeVar("T")
@@ -30,15 +30,9 @@ class Budget:
     def __init__(
         self, max_seconds: float | None, seed: int | None, workers: int | None, progress: bool
     ) -> None:
-        from scaling.simulation.workers import MAX_WORKERS
-
         seconds = DEFAULT_SECONDS if max_seconds is None else max_seconds
         self._until = arguments.positive("max_seconds", seconds)
-        self.seed = 0
-        if seed is not None:
-            from numeric.streams import chosen_seed  # loads numba, which a law's rows do not need
-
-            self.seed = chosen_seed(seed)
+        self.seed = 0 if seed is None else arguments.seed(seed)
         if workers is not None:
             workers = arguments.integer("workers", workers, 1, MAX_WORKERS)
         self._workers, self._progress = workers, progress
@@ -52,15 +46,6 @@ class Budget:
         """The seconds that remain of the present turn."""
         left = self._until - self._spent
         return 0.0 if self.interrupted or left < _NO_TIME else left
-
-    def spend(self, work: Callable[[], T]) -> T:
-        """Do the whole work. Ctrl-C ends the measuring, and `Interrupted` has the result."""
-        from scaling.simulation.outcome import Interrupted
-
-        result = work()
-        if self.interrupted:
-            raise Interrupted(result)  # type: ignore[arg-type]
-        return result
 
     def each(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
         """Give the jobs equal turns, and more turns to those cut short while time is left."""
@@ -82,29 +67,29 @@ class Budget:
         return [results[index] for index in range(len(jobs))]
 
     def simulate(
-        self, task: Task, eps: Sequence[float], limits: Limits, floors: Mapping[float, float]
+        self, task: Task, levels: Sequence[float], limits: Limits, floors: Mapping[float, float]
     ) -> "Simulation | None":
         """What has been counted by the end of this turn; None if there was no time to begin."""
-        key = task, tuple(eps), limits
+        key = task, tuple(levels), limits
         latest = self._latest.get(key)
         if self.left and (latest is None or _unfinished(latest)):
-            latest = self._latest[key] = self._run(task, eps, limits, floors) or latest
+            latest = self._latest[key] = self._run(task, levels, limits, floors) or latest
         self.cut_short |= latest is None or _unfinished(latest)
         return latest
 
     def _run(
-        self, task: Task, eps: Sequence[float], limits: Limits, floors: Mapping[float, float]
+        self, task: Task, levels: Sequence[float], limits: Limits, floors: Mapping[float, float]
     ) -> "Simulation | None":
-        from scaling.simulation import bounded
+        from scaling.simulation import bounded, methods
 
         kept, limits = self._kept.setdefault(task, []), replace(limits, seconds=self.left)
         try:
             with progress_bar("measuring", self._progress) as report:
                 report(0, "preparing the decoder")
                 with interruptible():
-                    method_named(task.method).prepare(task, tuple(eps))
+                    methods.METHODS[task.method].prepare(task)
                 start = monotonic()
-                result = bounded.measure(task, eps, limits, self._workers, report, floors, kept)
+                result = bounded.measure(task, levels, limits, self._workers, report, floors, kept)
         except KeyboardInterrupt as stop:
             self.interrupted = True
             return getattr(stop, "result", None)
@@ -119,20 +104,26 @@ def _unfinished(result: "Simulation") -> bool:
 def with_budget(
     work: Callable[[Any], T],
     measures: bool,
-    max_seconds: "float | Budget | None",
+    max_seconds: float | Budget | None,
     seed: int | None,
     workers: int | None,
     progress: bool,
 ) -> T:
     """Call `work` with a budget, or with None if nothing `measures`.
 
+    Ctrl-C ends the measuring but not the work, and `Interrupted` has the result.
     A caller that has a budget already, for several calls, passes it as `max_seconds`.
     """
     if isinstance(max_seconds, Budget):
         return work(max_seconds)
     if measures:
         budget = Budget(max_seconds, seed, workers, progress)
-        return budget.spend(lambda: work(budget))
+        result = work(budget)
+        if budget.interrupted:
+            from scaling.simulation.outcome import Interrupted
+
+            raise Interrupted(result)  # type: ignore[arg-type]
+        return result
     for name, value in {"max_seconds": max_seconds, "seed": seed, "workers": workers}.items():
         if value is not None:
             raise ValueError(f"{name} needs model auto, since no other measures, got {value}")

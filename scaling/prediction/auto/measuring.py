@@ -11,7 +11,7 @@ from numeric.codes.code import Code
 from numeric.decoders.decoder import Decoder
 from scaling.prediction.auto.budget import Budget
 from scaling.prediction.auto.floor import floors_of
-from scaling.simulation.method import BEYOND_FLOOR, Limits, Task
+from scaling.simulation.task import BEYOND_FLOOR, Limits, Task
 
 MONTE_CARLO_DOWN_TO = 1e-4
 """About where the two methods take the same time."""
@@ -28,21 +28,14 @@ Row = dict[str, Any]
 
 
 @dataclass
-class Measurement:
-    """What each method found at one ε: a row of its `Simulation`."""
-
-    counted: Row | None = None
-    rare: Row | None = None
-
-
-@dataclass
 class Measurements:
-    """One code and decoder, and what has been measured of them, by ε."""
+    """One code and decoder, and by ε the rows that Monte Carlo and subset simulation found."""
 
     code: Code
     decoder: Decoder
     budget: Budget
-    found: dict[float, Measurement] = field(default_factory=dict)
+    counted: dict[float, Row] = field(default_factory=dict)
+    rare: dict[float, Row] = field(default_factory=dict)
 
     def measure(self, estimates: dict[float, float]) -> None:
         """Measure at each ε, whose value is a law's FER there, or NaN."""
@@ -70,7 +63,7 @@ class Measurements:
         )
 
     def _estimate(self, eps: float, law: float) -> float:
-        row = self.found.get(eps, Measurement()).counted
+        row = self.counted.get(eps)
         if row is None:
             return law
         if row["frame_errors"] >= _FEWEST_ERRORS:
@@ -79,12 +72,8 @@ class Measurements:
 
     def _count(self, eps: list[float]) -> None:
         self._run(eps, "monte-carlo", _MONTE_CARLO)
-        rows = {e: self.found[e].counted for e in eps if e in self.found}
-        few = [
-            e
-            for e, row in rows.items()
-            if row and row["stopped"] == "frames" and row["frame_errors"] < 3 * _FEWEST_ERRORS
-        ]
+        stopped = (e for e in eps if e in self.counted and self.counted[e]["stopped"] == "frames")
+        few = [e for e in stopped if self.counted[e]["frame_errors"] < 3 * _FEWEST_ERRORS]
         self._run(few, BEYOND_FLOOR, _SUBSET)
 
     def _run(self, eps: list[float], method: str, limits: Limits) -> None:
@@ -92,10 +81,8 @@ class Measurements:
             return
         task = Task(self.code, self.decoder, method, self.budget.seed)
         floors = dict(zip(eps, floors_of(self.code, np.array(eps))[0].tolist(), strict=True))
-        result = self.budget.simulate(task, eps, limits, floors)
-        for row in result or ():
-            found = self.found.setdefault(row["eps"], Measurement())
+        for row in self.budget.simulate(task, eps, limits, floors) or ():
             if method == BEYOND_FLOOR:
-                found.rare = row
-            elif row["frames"] > (found.counted["frames"] if found.counted else 0):
-                found.counted = row
+                self.rare[row["eps"]] = row
+            elif row["frames"] > self.counted.get(row["eps"], {}).get("frames", 0):
+                self.counted[row["eps"]] = row

@@ -11,10 +11,10 @@ from scaling.console.standard_error import warn
 from scaling.prediction.auto.answer import (
     UPPER_BOUND,
     answer,
-    bench_for,
     has_law,
     law_curve,
     law_request,
+    measurements_for,
     out_of_reach,
 )
 from scaling.prediction.auto.budget import Budget
@@ -69,11 +69,11 @@ def _law_eps(request: Request, target: Target) -> float | None:
 
 def _scan(request: Request, budget: Budget) -> list[float]:
     """With no law to go by: two ε on the waterfall, from short runs on ever finer grids."""
-    bench, low, high = bench_for(request, budget), 0.0, 1.0
+    measured, low, high = measurements_for(request, budget), 0.0, 1.0
     for _ in range(3):
         grid = np.linspace(low, high, _SCAN).round(9).tolist()
-        bench.pilot(grid, 1 / 8)
-        rates = {e: found.counted["fer"] for e, found in bench.found.items() if found.counted}
+        measured.pilot(grid, 1 / 8)
+        rates = {e: row["fer"] for e, row in measured.counted.items()}
         high = min((e for e, rate in rates.items() if rate > 0.3), default=high)
         low = max((e for e, rate in rates.items() if rate < 0.01 and e < high), default=low)
     return [low, high]

@@ -113,5 +113,4 @@ def test_a_window_that_spans_the_chain_is_full_bp_only_if_extended_and_unlimited
 
 def test_latency_counts_sent_bits():
     code = Protograph(ARJA, 40, 500, punctured=[1])
-    latencies = [d.latency(code) for d in (FULL_BP, Decoder(10), Decoder(10, square=True))]
-    assert latencies == [40 * 400, 11 * 400, 10 * 400]
+    assert [code.latency(), code.latency(10)] == [40 * 400, 11 * 400]

@@ -4,27 +4,28 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from numeric.codes.ensemble import TERMINATIONS, Ensemble
+from numeric.channels.erasure import ERASURE
+from numeric.codes.ending import ENDINGS
+from numeric.codes.ensemble import Ensemble
 from numeric.codes.matrix import Matrix
 from numeric.codes.protograph import Protograph
 from numeric.decoders.decoder import FULL_BP, Decoder
 from numeric.decoders.sliced import decoder, frames
 from numeric.decoders.sliced.census import BITS, BLOCKS, RAW, UNPAIRED, census
-from numeric.decoders.sliced.channel import Channel
 from numeric.decoders.sliced.flooding import Flooding
 from numeric.decoders.sliced.frames import count_errors, count_graph
-from numeric.decoders.sliced.lanes import LANES, pack, unpack
 from numeric.decoders.sliced.narrowing import halves, narrow, widen
-from numeric.decoders.sliced.pairs import Twins
+from numeric.decoders.sliced.pairs import Pairs
 from numeric.decoders.trajectory import peel_at_random
 from numeric.graph import KNOWN, PUNCTURED, SENT, sample_graph
+from numeric.lanes import LANES, pack, unpack
 from numeric.peeling import flood, paired_bits, peel
 
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 PROTOGRAPHS = [
     Protograph(ARJA, 5, 20, punctured=1),
     Protograph("2 1|1 2", 9, 8, doping="4:0.5"),
-    Protograph("1 0 1|1 1 1|0 1 1", 6, 3),  # twins in different positions
+    Protograph("1 0 1|1 1 1|0 1 1", 6, 3),  # a stopping pair in different positions
     Protograph("1 1 9 9", 2, 40, "truncated"),
     Protograph("1 1 0 0;0 0 1 1|0 0 1 0;1 0 0 0", 4, 12, "unterminated"),
 ]
@@ -35,14 +36,13 @@ def codes(draw):
     dv = draw(st.integers(3, 6))
     dc = draw(st.integers(dv + 1, 19))
     N = Ensemble(dv, dc, 1).block_step * draw(st.integers(1, 2))
-    return Ensemble(dv, dc, draw(st.integers(1, 6)), N, draw(st.sampled_from(TERMINATIONS)))
+    return Ensemble(dv, dc, draw(st.integers(1, 6)), N, draw(st.sampled_from(tuple(ENDINGS))))
 
 
 def erasures(graph, eps, key):
-    channel = Channel(graph, key)
-    channel.erase(np.ones(LANES, bool))
-    channel.reveal(eps)
-    return channel.erased
+    (whole,) = frames.frames_of(graph, np.uint64(key), classic=True)
+    frames.Link(graph, ERASURE, whole).send(eps, np.ones(LANES, bool))
+    return whole.erased
 
 
 def random_frames(code, rates, seed):
@@ -56,7 +56,7 @@ def assert_lanes_match_reference(code, window, rates, seed, lanes=range(0, LANES
     graph, before = random_frames(code, rates, seed)
     rows = pack(before)
     decoder.decode(graph, rows, window)
-    losses, after = census(graph, rows, Twins(graph)), unpack(rows)
+    losses, after = census(graph, rows, Pairs(graph)), unpack(rows)
     for lane in lanes:
         left = peel(graph, np.flatnonzero(before[:, lane]), window).erased_bits
         assert set(np.flatnonzero(after[:, lane]).tolist()) == left
@@ -144,9 +144,9 @@ def test_flooding_leaves_the_references_bits_after_as_many_iterations(code, sche
 def test_counts_at_one_limit_do_not_depend_on_the_others(window, termination):
     code = Ensemble(3, 6, 12, 60, termination)
     cases = [(Decoder.checked(code, window, k), e) for k in (9, 2, 30) for e in (0.4, 0.43)]
-    together = count_graph(code, cases, 1, 0, 300)
+    together = count_graph(code, ERASURE, cases, 1, 0, 300)
     for k, case in enumerate(cases):
-        alone = count_graph(code, [case], 1, 0, 300)
+        alone = count_graph(code, ERASURE, [case], 1, 0, 300)
         assert all(np.array_equal(a[0], b[k]) for a, b in zip(alone, together, strict=True))
     assert together.errors[2, 0, 0] > together.errors[0, 0, 0] > 0
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from numeric.decoders.sliced import decoder
-from numeric.decoders.sliced.lanes import LANES, pack, unpack
 from numeric.graph import sample_graph
+from numeric.lanes import LANES, pack, unpack
 from scaling import Ensemble, Matrix, inspect, parity_check_matrix, simulate
 
 TESTS = Path(__file__).parents[2]

@@ -9,11 +9,11 @@ import pytest
 
 from numeric.decoders.decoder import FULL_BP
 from numeric.decoders.sliced.frames import count_errors
-from numeric.decoders.sliced.lanes import LANES
+from numeric.lanes import LANES
 from scaling import Ensemble, Interrupted, simulate
 from scaling.simulation import monte_carlo, status
-from scaling.simulation.method import Limits, Task
 from scaling.simulation.point import Point
+from scaling.simulation.task import Limits, Task
 
 CODE = Ensemble(dv=4, dc=8, L=8, N=40)
 
@@ -115,7 +115,7 @@ def test_progress_shows_frames_errors_rate_and_time_left():
     task, limits, reports = Task(CODE, FULL_BP, "monte-carlo", 1), Limits(errors=10_000), []
     point = Point(task, 0.45, limits)
     watch = status.Status([point], limits, lambda *report: reports.append(report))
-    point.tally.add(monte_carlo.run(task, 0, 512, (0.45,), lambda: False)[0])
+    point.tally.add(monte_carlo.run(task, 0, 512, ((FULL_BP, 0.45),), lambda: False)[0])
     watch.update(workers=1)
     errors = point.columns()["frame_errors"]
     assert reports[0][0] == errors / 10_000

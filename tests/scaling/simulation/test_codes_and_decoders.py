@@ -15,7 +15,8 @@ from numeric.decoders.sliced.frames import count_errors
 from scaling import Ensemble, Matrix, Protograph, first_hit_times, parity_check_matrix, simulate
 from scaling.cli import main
 from scaling.simulation import monte_carlo
-from scaling.simulation.recorded import read_resume
+from scaling.simulation.recorded import results_of
+from scaling.simulation.resume import read_entries
 
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 HERE = Path(__file__).parent
@@ -92,8 +93,8 @@ def test_a_list_of_limits_gives_a_first_axis_and_the_counts_of_each_alone():
 
 
 def test_the_command_runs_a_list_of_limits_on_shared_frames(monkeypatch, capsys):
-    seen, real = [], monte_carlo.run_cases
-    monkeypatch.setattr(monte_carlo, "run_cases", lambda *a: seen.append(len(a[3])) or real(*a))
+    seen, real = [], monte_carlo.run
+    monkeypatch.setattr(monte_carlo, "run", lambda *a: seen.append(len(a[3])) or real(*a))
     line = (
         "simulate --dv 3 --dc 6 -L 8 -N 20 --eps 0.4 --iterations 3,9 --max-frames 8 --format csv"
     )
@@ -176,9 +177,9 @@ def test_the_sample_of_format_2_gives_a_fresh_runs_counts(tmp_path, monkeypatch,
     file = tmp_path / "run"
     file.write_bytes((HERE / "format-2.resume").read_bytes())
     fresh = simulate(code, 0.45, max_errors=2, seed=1, **decoder)
-    monkeypatch.setattr(monte_carlo, "run_cases", None)
+    monkeypatch.setattr(monte_carlo, "run", None)
     resumed = simulate(code, 0.45, max_errors=2, resume=file, **decoder)
-    (read,) = (found for found in read_resume(file) if found.code.key() == code.key())
+    (read,) = (found for found in results_of(read_entries(file)) if found.code.key() == code.key())
     names = set(fresh.columns()) - {"seconds", "stopped"}
     for other in (resumed, read):
         assert {n: other.columns()[n] for n in names} == {n: fresh.columns()[n] for n in names}
@@ -195,7 +196,7 @@ def test_resume_tells_apart_codes_and_decoders_that_differ_in_one_thing(tmp_path
         run(code, 0.3, 1, resume=tmp_path / "run", **decoder)
     run(Matrix(HAMMING.H.toarray()), 0.3, 1, resume=tmp_path / "run")
     run(base, 0.3, 1, resume=tmp_path / "run", window=9)  # that is full BP
-    assert len(read_resume(tmp_path / "run")) == len(cases)
+    assert len(results_of(read_entries(tmp_path / "run"))) == len(cases)
     assert len((tmp_path / "run").read_text().splitlines()) == len(cases) + 1
 
 
@@ -207,4 +208,4 @@ def test_a_file_of_format_1_gets_a_new_header_only_before_a_line_that_needs_it(t
     run(code, 0.3, 1, resume=file, iterations=3)
     assert file.read_bytes().startswith(old)
     assert file.read_text().splitlines()[-2] == "# scldpc resume file, format 2"
-    assert [found.iterations for found in read_resume(file)] == [None, None, 3]
+    assert [found.iterations for found in results_of(read_entries(file))] == [None, None, 3]

@@ -17,8 +17,8 @@ from scaling.cli import main
 from scaling.console.progress import progress_bar
 from scaling.simulation import memory, monte_carlo, workers
 from scaling.simulation.campaign import run_campaign
-from scaling.simulation.method import Limits, Task
 from scaling.simulation.point import Point
+from scaling.simulation.task import Limits, Task
 
 CODE = Ensemble(4, 8, 8, 40)
 TASK = Task(CODE, FULL_BP, "monte-carlo", 1)
@@ -34,14 +34,14 @@ LINE = "simulate --dv 4 --dc 8 -L 8 -N 40 --eps 0.3 --max-frames 1e5 --workers 1
     ],
 )
 def test_any_error_in_a_run_gives_one_line_and_the_counts(monkeypatch, capsys, error, cause):
-    run = monte_carlo.run_cases
+    run = monte_carlo.run
 
     def fail_at_the_fourth(task, index, *rest):
         if index >= 3:
             raise error
         return run(task, index, *rest)
 
-    monkeypatch.setattr(monte_carlo, "run_cases", fail_at_the_fourth)
+    monkeypatch.setattr(monte_carlo, "run", fail_at_the_fourth)
     assert main(LINE.split()) == 1
     out, err = capsys.readouterr()
     row = dict(zip(*(line.split(",") for line in out.splitlines()), strict=True))
@@ -116,7 +116,7 @@ def test_a_notebook_shows_progress_without_ipywidgets(monkeypatch, capsys):
 @pytest.mark.parametrize(("L", "N"), [(20_000, 2), (10_000, 10), (10, 10_000)])
 def test_a_worker_takes_no_more_memory_than_the_formula(L, N):
     code = Ensemble(3, 6, L, N)
-    monte_carlo.prepare(TASK, (0.3,))
+    monte_carlo.prepare(TASK)
     tracemalloc.start()
     count_errors(code, [0.3], FULL_BP, 1, [0])
     _, peak = tracemalloc.get_traced_memory()

@@ -11,7 +11,8 @@ import pytest
 
 from scaling import Ensemble, simulate
 from scaling.simulation import monte_carlo
-from scaling.simulation.recorded import read_resume
+from scaling.simulation.recorded import results_of
+from scaling.simulation.resume import read_entries
 
 CODE = Ensemble(dv=4, dc=8, L=8, N=40)
 SAMPLE = Path(__file__).parent / "format-1.resume"
@@ -34,13 +35,13 @@ def file(tmp_path):
 
 @pytest.fixture
 def batches_run(monkeypatch):
-    numbers, real = [], monte_carlo.run_cases
+    numbers, real = [], monte_carlo.run
 
     def spy(task, index, *rest):
         numbers.append(index)
         return real(task, index, *rest)
 
-    monkeypatch.setattr(monte_carlo, "run_cases", spy)
+    monkeypatch.setattr(monte_carlo, "run", spy)
     return numbers
 
 
@@ -49,7 +50,7 @@ def test_the_sample_of_format_1_is_read_and_its_seed_still_gives_its_counts(file
     options = {"eps": [0.45, 0.5], "window": 5, "max_errors": 2}
     resumed = run(file, **options)
     assert batches_run == []
-    assert counts(resumed) == counts(run(**options)) == counts(*read_resume(SAMPLE))
+    assert counts(resumed) == counts(run(**options)) == counts(*results_of(read_entries(SAMPLE)))
 
 
 def test_raising_max_errors_goes_on_from_what_is_there(file, batches_run):
@@ -65,7 +66,7 @@ def test_raising_max_errors_goes_on_from_what_is_there(file, batches_run):
 def test_raising_max_frames_from_a_part_of_a_graph_gives_a_fresh_runs_counts(file):
     for frames in (100, 9000, FRAMES):
         assert counts(run(file, max_frames=frames)) == counts(run(max_frames=frames))
-    assert counts(*read_resume(file)) == counts(run())
+    assert counts(*results_of(read_entries(file))) == counts(run())
 
 
 def test_without_a_seed_the_files_seed_is_taken_up(file):
@@ -81,7 +82,7 @@ def test_a_file_torn_anywhere_loses_only_the_torn_batch(file, batches_run):
         file.write_bytes(whole[:cut])
         batches_run.clear()
         assert counts(run(file)) == expected and len(batches_run) == again
-        assert counts(*read_resume(file)) == expected
+        assert counts(*results_of(read_entries(file))) == expected
 
 
 @pytest.mark.parametrize("cut", [None, -1, -40, 5, 30])
@@ -89,7 +90,9 @@ def test_a_file_joined_with_itself_counts_nothing_twice(file, batches_run, cut):
     expected = counts(run(file))
     file.write_bytes(file.read_bytes()[:cut] + file.read_bytes())
     batches_run.clear()
-    assert counts(run(file)) == counts(*read_resume(file)) == expected and not batches_run
+    assert (
+        counts(run(file)) == counts(*results_of(read_entries(file))) == expected and not batches_run
+    )
 
 
 def test_runs_with_different_seeds_add_up_unless_a_seed_is_given(file, tmp_path, batches_run):
@@ -100,7 +103,7 @@ def test_runs_with_different_seeds_add_up_unless_a_seed_is_given(file, tmp_path,
     both = run(file, seed=None)
     assert (both.frames, both.bit_errors) == (2 * FRAMES, one.bit_errors + two.bit_errors)
     assert counts(run(file, seed=2)) == counts(two) and not batches_run
-    assert list(map(counts, read_resume(file))) == [counts(both), counts(windowed)]
+    assert list(map(counts, results_of(read_entries(file)))) == [counts(both), counts(windowed)]
     more = run(file, seed=None, max_frames=2 * FRAMES + 1024)
     assert more.bit_errors == run(max_frames=FRAMES + 1024).bit_errors + two.bit_errors
 
@@ -166,8 +169,8 @@ def test_a_full_disk_costs_no_count(file, monkeypatch, room_returns):
         patch.setattr(os, "write", fill_disk)
         result = run(file)
     assert counts(result) == counts(run()) and len(caught) == 1
-    assert (read_resume(file)[0].frames == FRAMES) == room_returns
-    assert counts(run(file)) == counts(*read_resume(file)) == counts(result)
+    assert (results_of(read_entries(file))[0].frames == FRAMES) == room_returns
+    assert counts(run(file)) == counts(*results_of(read_entries(file))) == counts(result)
 
 
 def test_a_run_that_is_killed_loses_no_finished_batch(file, batches_run):
@@ -180,7 +183,7 @@ def test_a_run_that_is_killed_loses_no_finished_batch(file, batches_run):
             time.sleep(0.01)
         process.kill()
     saved = {json.loads(line)["batch"] for line in file.read_text().split("\n")[1:-1]}
-    frames = 2 * read_resume(file)[0].frames[0]
+    frames = 2 * results_of(read_entries(file))[0].frames[0]
     resumed = run(file, max_frames=frames)
     assert len(saved) > 20 and saved.isdisjoint(batches_run)
     assert counts(resumed) == counts(run(max_frames=frames))

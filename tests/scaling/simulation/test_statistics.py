@@ -6,8 +6,8 @@ from numeric.decoders.decoder import FULL_BP
 from numeric.decoders.sliced.frames import count_errors
 from scaling import Ensemble, predict, simulate
 from scaling.simulation.intervals import interval, unseen_floor
-from scaling.simulation.method import Task
 from scaling.simulation.monte_carlo import Tally
+from scaling.simulation.task import Task
 
 RATES = [way + rate for way in ("", "raw_", "waterfall_") for rate in ("fer", "ber", "bler")]
 

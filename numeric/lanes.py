@@ -50,9 +50,10 @@ def empty_rows(count: int, word: DTypeLike = np.uint64, zeros: bool = True) -> R
 
 
 def pack(flags: NDArray[np.bool_]) -> Rows:
-    """Rows from booleans of shape (n, LANES)."""
-    rows = empty_rows(len(flags))
-    rows[:] = np.packbits(flags, axis=1, bitorder="little").view("<u8")
+    """Rows from booleans of shape (n, lanes), for whole rows or narrower ones."""
+    size = flags.shape[1] // (8 * WORDS)
+    rows = empty_rows(len(flags), f"u{size}", zeros=False)
+    rows[:] = np.ascontiguousarray(np.packbits(flags, axis=1, bitorder="little")).view(f"<u{size}")
     return rows
 
 
@@ -90,17 +91,29 @@ def _whole(builder: Any, value: Any) -> Any:
     return builder.bitcast(value, ir.IntType(WORDS * value.type.element.width))
 
 
-def fetch(builder: Any, address: Any) -> None:
-    """Start to bring a row into the cache. The address may be out of range."""
+def fetch(builder: Any, address: Any, cache_level: int) -> None:
+    """Start to bring a line into the cache. The address may be out of range."""
     kind = ir.FunctionType(ir.VoidType(), [_POINTER, _INDEX, _INDEX, _INDEX])
     function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    to_read, into_level_2, data = _INDEX(0), _INDEX(2), _INDEX(1)
-    builder.call(function, [builder.bitcast(address, _POINTER), to_read, into_level_2, data])
+    to_read, locality, data = _INDEX(0), _INDEX(4 - cache_level), _INDEX(1)
+    builder.call(function, [builder.bitcast(address, _POINTER), to_read, locality, data])
 
 
 def any_lane(builder: Any, value: Any) -> Any:
     whole = _whole(builder, value)
     return builder.icmp_unsigned("!=", whole, whole.type(0))
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start to bring `array[index]` into the nearest cache."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        fetch(builder, builder.gep(data, [arguments[1]]), cache_level=1)
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64), generate
 
 
 @intrinsic
