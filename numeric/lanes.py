@@ -52,9 +52,8 @@ def empty_rows(count: int, word: DTypeLike = np.uint64, zeros: bool = True) -> R
 def pack(flags: NDArray[np.bool_]) -> Rows:
     """Rows from booleans of shape (n, lanes), for whole rows or narrower ones."""
     size = flags.shape[1] // (8 * WORDS)
-    rows = empty_rows(len(flags), f"u{size}", zeros=False)
-    rows[:] = np.ascontiguousarray(np.packbits(flags, axis=1, bitorder="little")).view(f"<u{size}")
-    return rows
+    packed = np.ascontiguousarray(np.packbits(flags, axis=1, bitorder="little"))
+    return packed.view(f"<u{size}").astype(f"u{size}")
 
 
 def unpack(rows: Rows) -> NDArray[np.bool_]:

@@ -150,7 +150,7 @@ def frames_of(graph: Graph, key: np.uint64, classic: bool) -> Iterator[Frames]:
     erased = empty_rows(graph.bits + 1, f"uint{width}", zeros=False)
     erased[-1] = 0
     sent = graph.roles.reshape(-1, graph.N) == SENT
-    for lanes in np.hsplit(np.arange(LANES).reshape(WORDS, 64), 64 // width):
+    for lanes in np.arange(LANES).reshape(WORDS, -1, width).swapaxes(0, 1):
         yield Frames(erased, sent, lanes.ravel(), key)
 
 
