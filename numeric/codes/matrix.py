@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 from numeric import arguments
 from numeric.codes.band import Band, find_band
 from numeric.codes.code import Code
+from numeric.codes.ending import TERMINATED, TRUNCATED
 from numeric.codes.puncturing import PuncturedLike, punctured_mask, punctured_text
+from numeric.errors import InputError
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array, sparray, spmatrix
@@ -42,7 +44,10 @@ class Matrix(Code):
     punctured_mask: NDArray[np.bool_]
     file: str | None
     """The file that it was read from, which names it in tables."""
-    _block: int
+    read_as: str | None = None
+    """If it comes from `read`: which file, and how that was read."""
+    block: int
+    """Z if its file is a table of shifts, and otherwise 1."""
 
     def __init__(
         self,
@@ -60,11 +65,11 @@ class Matrix(Code):
         block = 1 if lifting is None else arguments.integer("lifting", lifting, 1)
         mask = punctured_mask(punctured, bits, N or bits, block)
         if mask.all():
-            raise ValueError("punctured must leave a bit to send, got every column")
-        vars(self).update(H=H, N=N, L=bits // (N or bits), punctured_mask=mask, file=None, _block=1)
+            raise InputError("punctured must leave a bit to send, got every column")
+        vars(self).update(H=H, N=N, L=bits // (N or bits), punctured_mask=mask, file=None, block=1)
         band = self._band
         cut = band is not None and band.memory > 0 and band.positions.max() < self.L
-        vars(self)["termination"] = "truncated" if cut else "terminated"
+        vars(self)["termination"] = (TRUNCATED if cut else TERMINATED).name
 
     @classmethod
     def read(
@@ -74,15 +79,18 @@ class Matrix(Code):
         punctured: PuncturedLike = None,
         *,
         lifting: int | None = None,
+        layout: str | None = None,
     ) -> "Matrix":
-        """Read alist, `.qc`, Matrix Market, `.npz`, `.mat`, a dense table, or a line a check.
+        """Read alist, `.qc`, Matrix Market, `.npz`, `.mat`, or an array or a table as text.
 
         Args:
             path: The file. Its content says which format it has.
             N: The bits of one position.
             punctured: As for `Matrix`. For a `.qc` file it counts block columns, and replaces the
                 file's own puncturing.
-            lifting: Z, if `punctured` counts block columns of Z bits.
+            lifting: Z, for a bare table of shifts, or if `punctured` counts block columns.
+            layout: "alist", "qc", "shifts", "dense", "rows", "sized", "headed" or "triples", where
+                the file could be read in two ways.
 
         Examples:
             >>> import tempfile
@@ -93,11 +101,17 @@ class Matrix(Code):
         """
         from numeric.codes.formats import read_matrix
 
-        stored = read_matrix(path)
+        lifting = None if lifting is None else arguments.integer("lifting", lifting, 1)
+        reading = read_matrix(path, layout, lifting)
+        stored = reading.value
         given = stored.punctured if punctured is None else punctured
         if lifting is None and stored.block > 1 and punctured is not None:
             lifting = stored.block
-        return cls(stored.H, N, given, lifting=lifting)._stored_in(path, stored.block)
+        code = cls(stored.H, N, given, lifting=lifting)._stored_in(path, stored.block)
+        shape = f"{code.checks} checks by {code.bits} bits"
+        blocks = f", in blocks of {stored.block}" * (stored.block > 1)
+        vars(code)["read_as"] = f"{code.file!r} as {reading.how}: {shape}{blocks}"
+        return code
 
     def write(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> "Matrix":
         """Save the matrix, and return it under the file's name.
@@ -130,7 +144,7 @@ class Matrix(Code):
 
     def _stored_in(self, path: str | os.PathLike[str], block: int) -> "Matrix":
         named = copy.copy(self)
-        vars(named).update(file=os.fspath(path), _block=block)
+        vars(named).update(file=os.fspath(path), block=block, read_as=None)
         return named
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -197,9 +211,9 @@ class Matrix(Code):
 
     def effective_window(self, window: int | None) -> int | None:
         if window is not None and self.N is None:
-            raise ValueError("a window on a matrix needs N, the bits of one position: give -N")
+            raise InputError("a window on a matrix needs N, the bits of one position: give -N")
         if window is not None and self._band is None:
-            raise ValueError(
+            raise InputError(
                 f"a window needs a band, but with N = {self.N} a check of this matrix spans most "
                 f"of its {self.L} positions: leave the window out, for full BP"
             )
@@ -232,9 +246,9 @@ class Matrix(Code):
     @property
     def _punctured_text(self) -> str:
         size = self.block_length()
-        if size % self._block:
+        if size % self.block:
             size = self.bits
-        return punctured_text(self.punctured_mask, size, self._block)
+        return punctured_text(self.punctured_mask, size, self.block)
 
 
 def _checked_position(N: object, bits: int) -> int:
@@ -242,7 +256,7 @@ def _checked_position(N: object, bits: int) -> int:
     if bits % size:
         small = np.flatnonzero(bits % np.arange(1, int(bits**0.5) + 2) == 0) + 1
         nearest = min([*small.tolist(), *(bits // small).tolist()], key=lambda n: abs(n - size))
-        raise ValueError(
+        raise InputError(
             f"N must divide the matrix's {bits} bits, got {size}; the nearest valid N is {nearest}"
         )
     return size

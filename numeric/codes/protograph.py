@@ -8,9 +8,15 @@ from typing import Any
 
 from numeric import arguments
 from numeric.codes.code import CoupledCode, shown_arguments
-from numeric.codes.components import Components, ComponentsLike, checked_components, components_text
+from numeric.codes.components import (
+    Components,
+    ComponentsLike,
+    components_and_source,
+    components_text,
+)
 from numeric.codes.coupling import Coupling
 from numeric.codes.doping import PatternLike
+from numeric.errors import InputError
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -27,6 +33,8 @@ class Protograph(CoupledCode):
         doping: Positions whose bits are known: a list, {position: share}, or "20,21:0.5".
         doping_period: Repeats the doping every so many positions.
         lifting: Z, in place of `N`, which is then Z times the columns.
+        layout: "labelled", "blocks", "commented" or "headed", where a file could be read in two
+            ways.
 
     Examples:
         >>> code = Protograph("2 1|1 2", L=50, lifting=500)
@@ -53,11 +61,14 @@ class Protograph(CoupledCode):
         doping_period: int | None = None,
         *,
         lifting: int | None = None,
+        layout: str | None = None,
     ) -> None:
-        self._store("components", checked_components(components))
+        entries, source = components_and_source(components, layout)
+        self._store("components", entries)
+        self._store("_source", source)
         if lifting is not None:
             if N is not None:
-                raise ValueError(f"N and lifting must not both be given, got {N} and {lifting}")
+                raise InputError(f"N and lifting must not both be given, got {N} and {lifting}")
             N = arguments.integer("lifting", lifting, 1) * self.shape[1]
         self._store("punctured", checked_columns(punctured, self.shape[1]))
         chain = {"L": L, "N": N, "termination": termination}
@@ -66,12 +77,17 @@ class Protograph(CoupledCode):
         self._check_design_rate()
         self._check_chain()
         if self.rate <= 0:
-            raise ValueError(f"L must leave a rate above 0, got {self.rate:.4g} with L = {self.L}")
+            raise InputError(f"L must leave a rate above 0, got {self.rate:.4g} with L = {self.L}")
         if self.N is not None:
             self.checks_per_position()
 
     def __repr__(self) -> str:
         return shown_arguments(self, "components", "L", "N", "termination", "punctured")
+
+    @property
+    def read_as(self) -> str | None:
+        """If the components come from a file: which one, and how it was read."""
+        return vars(self).get("_source")
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -100,12 +116,12 @@ class Protograph(CoupledCode):
         N, (rows, columns) = self.block_length(), self.shape
         largest = max(max(row) for component in self.components for row in component)
         if N % columns:
-            raise ValueError(
+            raise InputError(
                 f"N must be a multiple of the protograph's {columns} columns, got {N}; "
                 f"the nearest valid N is {max(self.nearest_length(N), largest * columns)}"
             )
         if N // columns < largest:
-            raise ValueError(
+            raise InputError(
                 f"the lifting must be at least the protograph's largest entry, {largest}, "
                 f"got {N // columns}; the least valid N is {largest * columns}"
             )
@@ -114,12 +130,12 @@ class Protograph(CoupledCode):
     def _check_design_rate(self) -> None:
         rows, columns = self.shape
         if rows >= columns:
-            raise ValueError(
+            raise InputError(
                 f"protograph must have more columns than rows for a rate above 0, "
                 f"got {rows} rows and {columns} columns"
             )
         if len(self.punctured) >= rows:
-            raise ValueError(
+            raise InputError(
                 f"punctured must name fewer columns than the protograph has rows, {rows}, "
                 f"for a rate below 1, got {len(self.punctured)}"
             )
@@ -136,5 +152,5 @@ def checked_columns(punctured: Any, columns: int) -> tuple[int, ...]:
         punctured = [punctured]
     found = sorted(arguments.integer("a punctured column", k, 0, columns - 1) for k in punctured)
     if len(set(found)) < len(found):
-        raise ValueError(f"punctured must give each column once, got {found}")
+        raise InputError(f"punctured must give each column once, got {found}")
     return tuple(found)

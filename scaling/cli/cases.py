@@ -7,9 +7,12 @@ from itertools import product
 from typing import Annotated, Any
 
 import scaling
+from numeric.codes.ending import TERMINATED
 from numeric.decoders.decoder import Decoder
+from numeric.errors import InputError
 from scaling.cli.arguments import integer, integer_list, integers, required
 from scaling.cli.options import Text, option
+from scaling.cli.output import say
 
 MAX_CASES = 10_000
 
@@ -27,13 +30,17 @@ Matrices = Annotated[
     list[str] | None,
     option("--matrix", shape="FILE", help="One code in place of an ensemble, to simulate."),
 ]
+Layout = Annotated[
+    Text, option("--layout", shape="NAME", help="How to read a file that fits two layouts.")
+]
 Punctured = Annotated[
     Text, option("--punctured", shape="LIST", help="Columns that are not sent, from 0.")
 ]
 Length = Annotated[Text, option("-L", shape="LIST", help="Positions in the chain: 50 or 20,50.")]
 Size = Annotated[Text, option("-N", shape="LIST", help="Bits per position: 1000 or 500,1000.")]
 Lifting = Annotated[
-    Text, option("--lifting", shape="LIST", help="In place of -N: N over the columns.")
+    Text,
+    option("--lifting", shape="LIST", help="In place of -N: N over the columns. Or Z of shifts."),
 ]
 Termination = Annotated[
     str,
@@ -73,18 +80,24 @@ class CodeOptions:
     dc: Dc = None
     protograph: Protographs = None
     matrix: Matrices = None
+    layout: Layout = None
     punctured: Punctured = None
     L: Length = None
     N: Size = None
     lifting: Lifting = None
-    termination: Termination = "terminated"
+    termination: Termination = TERMINATED.name
     doping: Doping = None
     doping_period: DopingPeriod = None
 
     def read(self, sized: bool = False) -> list[Any]:
         """Every code that the lists ask for. With `sized`, N must be among the options."""
-        if self.matrix:
-            return self._matrices()
+        codes = self._matrices() if self.matrix else self._chains(sized)
+        for source in dict.fromkeys(getattr(code, "read_as", None) for code in codes):
+            if source:
+                say("read", source)
+        return codes
+
+    def _chains(self, sized: bool) -> list[Any]:
         kinds = self._protographs() if self.protograph else self._ensemble()
         lists = {"L": required("L", self.L), "doping_period": self.doping_period}
         lists["N"] = required("N", self.N) if sized and self.lifting is None else self.N
@@ -101,34 +114,40 @@ class CodeOptions:
     def _ensemble(self) -> list[Any]:
         for name in ("punctured", "lifting"):
             if getattr(self, name) is not None:
-                raise ValueError(f"{name} needs --protograph: --dv and --dc have no columns")
+                raise InputError(f"{name} needs --protograph: --dv and --dc have no columns")
+        if self.layout is not None:
+            raise InputError("layout says how to read a file: give --protograph or --matrix")
         degrees = {name: required(name, getattr(self, name)) for name in ("dv", "dc")}
         return [(scaling.Ensemble, integers(**degrees))]
 
     def _matrices(self) -> list[Any]:
         for name in ("dv", "dc", "protograph", "doping", "doping_period"):
             if getattr(self, name):
-                raise ValueError(f"--{name.replace('_', '-')} describes an ensemble, not --matrix")
+                raise InputError(f"--{name.replace('_', '-')} describes an ensemble, not --matrix")
         lists: Any = dict.fromkeys(self.matrix or ()), integer_list("N", self.N)
         _check_count(*lists)
-        if self.lifting is not None and self.punctured is None:
-            raise ValueError(
-                "with --matrix, --lifting only sizes the columns of --punctured: use -N"
-            )
-        given: dict[str, Any] = integers(lifting=self.lifting)
+        given: dict[str, Any] = {"layout": self.layout, **integers(lifting=self.lifting)}
         codes = [scaling.Matrix.read(f, N, self.punctured, **given) for f, N in product(*lists)]
         for code in codes:
+            if self.punctured is None and given.get("lifting", code.block) != code.block:
+                raise InputError(
+                    "with --matrix, --lifting only sizes a bare table's shifts or the columns of "
+                    "--punctured: use -N"
+                )
             if self.L is not None and integer_list("L", self.L) != [code.L]:
-                raise ValueError(f"L is the matrix's bits over -N, {code.L}, got {self.L}")
-            if self.termination not in ("terminated", code.termination):
-                raise ValueError(f"a matrix has its own termination, got {self.termination!r}")
+                raise InputError(f"L is the matrix's bits over -N, {code.L}, got {self.L}")
+            if self.termination not in (TERMINATED.name, code.ending.name):
+                raise InputError(f"a matrix has its own termination, got {self.termination!r}")
         return codes
 
     def _protographs(self) -> list[Any]:
         if (self.dv, self.dc) != (None, None):
-            raise ValueError("protograph takes the place of --dv and --dc: give one or the other")
+            raise InputError("protograph takes the place of --dv and --dc: give one or the other")
         return [
-            (scaling.Protograph, {"components": text, "punctured": self.punctured})
+            (
+                scaling.Protograph,
+                {"components": text, "punctured": self.punctured, "layout": self.layout},
+            )
             for text in dict.fromkeys(self.protograph or ())
         ]
 
@@ -165,4 +184,4 @@ def cases(codes: CodeOptions, decoders: DecoderOptions) -> list[tuple[Any, dict[
 def _check_count(*lists: Sized) -> None:
     count = math.prod(map(len, lists))
     if count > MAX_CASES:
-        raise ValueError(f"the lists of options must make at most {MAX_CASES} cases, got {count}")
+        raise InputError(f"the lists of options must make at most {MAX_CASES} cases, got {count}")

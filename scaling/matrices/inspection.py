@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 from numeric.codes.circulants import circulant_sizes
 from numeric.codes.matrix import Matrix
 from numeric.codes.puncturing import PuncturedLike
+from numeric.errors import InputError
 from numeric.matrices.floor import erasure_chances, floor_fer
 from numeric.matrices.girth import girth
 from numeric.matrices.rank import rank
 from numeric.matrices.stopping_sets import StoppingSets, smallest_stopping_sets
 from scaling.console.progress import progress_bar
+from scaling.console.standard_error import standard_error
 from scaling.erasure_rates import ErasureRates, float_eps
 from scaling.matrices.outcome import Inspection
 from scaling.output.plot_file import PlotPath, plot_to
@@ -28,6 +30,7 @@ def inspect(
     N: int | None = None,
     punctured: PuncturedLike = None,
     lifting: int | None = None,
+    layout: str | None = None,
     plot: PlotPath = None,
     progress: bool = False,
 ) -> Inspection:
@@ -38,9 +41,10 @@ def inspect(
         eps: The erasure rates at which to give the floor.
         N: The bits of one position, to find the band.
         punctured: The columns that are not sent, as for `Matrix`.
-        lifting: Z, if `punctured` counts block columns of Z bits.
+        lifting: Z, for a bare table of shifts, or if `punctured` counts block columns.
+        layout: How to read a file that fits two layouts, as for `Matrix.read`.
         plot: A .png, .pdf or .svg file to draw the matrix in.
-        progress: Whether to show progress on standard error.
+        progress: Whether to say on standard error how the file was read, and to show progress.
 
     Examples:
         >>> hamming = Matrix([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
@@ -50,7 +54,14 @@ def inspect(
     """
     finish = plot_to(plot)
     points = None if eps is None else float_eps(eps)
-    code = _matrix(file, N, punctured, lifting)
+    if isinstance(file, str | os.PathLike):
+        code = Matrix.read(file, N, punctured, lifting=lifting, layout=layout)
+        if progress:
+            print(f"read: {code.read_as}", file=standard_error(), flush=True)
+    elif layout is not None:
+        raise InputError(f"layout says how to read a file, got {layout!r} with none")
+    else:
+        code = _matrix(file, N, punctured, lifting)
     with progress_bar("inspect", progress) as report:
         report(0, "girth and rank")
         Z = next(circulant_sizes(code.H))
@@ -74,10 +85,8 @@ def inspect(
 
 
 def _matrix(file: object, N: int | None, punctured: PuncturedLike, lifting: int | None) -> Matrix:
-    if isinstance(file, str | os.PathLike):
-        return Matrix.read(file, N, punctured, lifting=lifting)
     if not isinstance(file, Matrix):
-        raise ValueError(
+        raise InputError(
             f"file must be a file name or a Matrix, got {type(file).__name__}: "
             "wrap an array in Matrix, and construct a matrix from an ensemble"
         )

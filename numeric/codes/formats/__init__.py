@@ -5,14 +5,18 @@ import io
 import os
 import zlib
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from numeric.codes.formats import alist, matlab, qc, scipy_formats, tables
+from numeric import arguments
+from numeric.codes.formats import alist, layouts, matlab, qc, scipy_formats, tables
+from numeric.codes.formats.choice import Reading, stated_layout
 from numeric.codes.formats.entries import MAX_FILE_BYTES, Stored, checked_matrix
-from numeric.codes.formats.lines import as_utf8, number_lines
+from numeric.codes.formats.lines import as_utf8
+from numeric.errors import InputError
 
 _WRITERS = {
     ".alist": alist.write,
@@ -20,20 +24,23 @@ _WRITERS = {
     ".npz": scipy_formats.write_npz,
     ".mat": matlab.write,
     ".csv": tables.write_dense,
-    ".txt": tables.write_rows,
+    ".txt": layouts.write_rows,
 }
 SUFFIXES = (*_WRITERS, ".qc")
 
 
-def read_matrix(path: str | os.PathLike[str]) -> Stored:
-    """The matrix in a file. Whatever is wrong with it is one line, in a ValueError."""
+def read_matrix(
+    path: str | os.PathLike[str], layout: str | None = None, lifting: int | None = None
+) -> Reading[Stored]:
+    """The matrix in a file. `lifting` is the Z of a bare table of shifts."""
     if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"matrix must be a file name, got {path!r}")
+        raise InputError(f"matrix must be a file name, got {path!r}")
+    suffix = Path(os.fspath(path).removesuffix(".gz")).suffix.lower()
     try:
-        stored = _parse(_content(path), Path(os.fspath(path).removesuffix(".gz")).suffix.lower())
-        return stored._replace(H=checked_matrix(stored.H))
+        reading = _parse(_content(path), suffix, layout, lifting)
+        return Reading(reading.value._replace(H=checked_matrix(reading.value.H)), reading.how)
     except ValueError as error:
-        raise ValueError(f"matrix {os.fspath(path)!r}: {error}") from None
+        raise InputError(f"matrix {os.fspath(path)!r}: {error}") from None
 
 
 def _content(path: str | os.PathLike[str]) -> bytes:
@@ -44,9 +51,9 @@ def _content(path: str | os.PathLike[str]) -> bytes:
         if data and data.startswith(b"\x1f\x8b"):
             data = _up_to_the_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
     except (OSError, EOFError, zlib.error) as error:
-        raise ValueError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if data is None:
-        raise ValueError(f"must be at most {MAX_FILE_BYTES // 10**6} MB, and is larger")
+        raise InputError(f"must be at most {MAX_FILE_BYTES // 10**6} MB, and is larger")
     return data
 
 
@@ -59,42 +66,59 @@ def _up_to_the_limit(stream: io.BufferedIOBase) -> bytes | None:
     return content.getvalue()
 
 
-def _parse(data: bytes, suffix: str) -> Stored:
-    if data.startswith(b"PK"):
-        return Stored(scipy_formats.read_npz(data))
+def _parse(data: bytes, suffix: str, layout: str | None, lifting: int | None) -> Reading[Stored]:
+    if layout is not None:
+        arguments.choice("layout", layout, layouts.LAYOUTS)
+    if matlab.looks_like(data) or (suffix == ".mat" and b"\0" in data[:4] and not _is_wide(data)):
+        return _array(matlab.read(data), "a .mat file", layout, lifting)
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
+        return _array(scipy_formats.read_npz(data), "an .npz file", layout, lifting)
     if data.startswith(np.lib.format.MAGIC_PREFIX):
-        return Stored(scipy_formats.read_npy(data))
-    if data.startswith((b"MATLAB ", b"\x89HDF")) or (suffix == ".mat" and b"\0" in data[:4]):
-        return Stored(matlab.read(data))
+        return _array(scipy_formats.read_npy(data), "an .npy file", layout, lifting)
     text = as_utf8(data)
     if b"%%matrixmarket" in text[:1000].lower():
-        return Stored(scipy_formats.read_market(text))
+        return _array(scipy_formats.read_market(text), "Matrix Market", layout, lifting)
     if suffix == ".mtx":
-        raise ValueError("a Matrix Market file must begin with %%MatrixMarket, and this does not")
-    lines = number_lines(text)
-    if suffix == ".alist" or (suffix != ".qc" and alist.looks_like(lines)):
-        return Stored(alist.read(lines))
-    if suffix == ".qc" or qc.looks_like(lines):
-        return qc.read(lines)
-    return Stored(tables.read(lines))
+        raise InputError("a Matrix Market file must begin with %%MatrixMarket, and this does not")
+    if layout is None and (stated := stated_layout(text)) in layouts.LAYOUTS:
+        layout = stated
+    return layouts.read_text(text, suffix, layout, lifting)
+
+
+def _is_wide(data: bytes) -> bool:
+    """Whether it is Octave's text in UTF-16, whose zeros are not those of version 4."""
+    return data.lstrip(b"\xff\xfe\0").startswith(b"#\0")
+
+
+def _array(array: Any, kind: str, layout: str | None, lifting: int | None) -> Reading[Stored]:
+    """These formats know their shape, so all that is open is whether the entries are shifts."""
+    if layout not in (None, "dense", "shifts"):
+        raise InputError(f"is {kind}, whose layout must be dense or shifts, got {layout!r}")
+    table = isinstance(array, np.ndarray) and array.ndim == 2 and array.dtype.kind in "iuf"
+    whole = table and array.size and np.all((abs(array) < 2**31) & (array == array.round()))
+    if layout == "shifts" and not whole:
+        raise InputError("a table of shifts must be a full matrix of whole numbers")
+    if layout == "shifts" or (layout is None and whole and array.min() == -1):
+        return Reading(qc.read_shifts(array.astype(np.int32), lifting), f"shifts in {kind}")
+    return Reading(Stored(array), kind)
 
 
 def checked_destination(path: object, overwrite: bool) -> Path:
     """Refuse a name that cannot be written, before the work that would fill it."""
     if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"out must be a file name, got {path!r}")
+        raise InputError(f"out must be a file name, got {path!r}")
     name, target = os.fspath(path), Path(os.path.realpath(path))
     if Path(name).suffix.lower() not in SUFFIXES:
-        raise ValueError(f"out must end in one of {', '.join(SUFFIXES)}, got {name!r}")
+        raise InputError(f"out must end in one of {', '.join(SUFFIXES)}, got {name!r}")
     if os.path.lexists(path) and not overwrite:
-        raise ValueError(f"{name!r} exists: choose another name, or replace it with --overwrite")
+        raise InputError(f"{name!r} exists: choose another name, or replace it with --overwrite")
     if os.path.exists(target) and not target.is_file():
-        raise ValueError(f"out must be a regular file, got {name!r}")
+        raise InputError(f"out must be a regular file, got {name!r}")
     try:
         _draft(target).touch()
         _draft(target).unlink()
     except OSError as error:
-        raise ValueError(f"out must be writable, got {name!r}: {error.strerror}") from None
+        raise InputError(f"out must be writable, got {name!r}: {error.strerror}") from None
     return target
 
 
@@ -111,7 +135,7 @@ def write_matrix(
             else:
                 _WRITERS[suffix](file, H)
         if os.path.lexists(path) and not overwrite:
-            raise ValueError(f"{os.fspath(path)!r} appeared meanwhile, and is left as it is")
+            raise InputError(f"{os.fspath(path)!r} appeared meanwhile, and is left as it is")
         draft.replace(target)
     except OSError as error:
         raise OSError(f"{os.fspath(path)!r} was not written: {error.strerror or error}") from None

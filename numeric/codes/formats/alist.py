@@ -8,25 +8,36 @@ from scipy.sparse import csr_array
 
 from numeric.codes.formats.entries import MAX_DENSE_ENTRIES, check_size
 from numeric.codes.formats.lines import Lines, write_lists, write_table
+from numeric.errors import InputError
 
 
 def looks_like(lines: Lines) -> bool:
     """Whether it opens with two pairs and a list of degrees, which repeats where bits cannot."""
     if len(lines) < 3 or lines.widths[:2].tolist() != [2, 2] or lines[0].max() < 2:
+        return _has_field_size(lines)
+    listed = lines[2][lines[2] > 0]
+    return len(np.unique(listed)) < len(listed)
+
+
+def _has_field_size(lines: Lines) -> bool:
+    """Whether q follows the sizes, as in an alist over GF(q)."""
+    if len(lines) < 4 or lines.widths[:2].tolist() != [3, 2]:
         return False
-    return len(np.unique(lines[2])) < len(lines[2])
+    return lines.widths[2:4].tolist() == lines[0][:2].tolist() and len(lines) > lines[0][:2].sum()
 
 
 def read(lines: Lines) -> csr_array:
     """The degrees say where each list ends, so padding and line breaks do not matter."""
     values = lines.values
+    if _has_field_size(lines):
+        raise InputError(f"is a non-binary alist, over GF({values[2]}); only binary codes are read")
     if len(values) < 4:
-        raise ValueError("is cut short: an alist begins with two sizes and two largest degrees")
+        raise InputError("is cut short: an alist begins with two sizes and two largest degrees")
     bits, checks = int(values[0]), int(values[1])
     check_size(checks, bits)
     body = 4 + bits + checks
     if len(values) < body:
-        raise ValueError(f"is cut short, within the degrees of its {bits} bits and {checks} checks")
+        raise InputError(f"is cut short, within the degrees of its {bits} bits and {checks} checks")
     for name, first, end, most in (
         ("bit", 4, 4 + bits, values[2]),
         ("check", 4 + bits, body, values[3]),
@@ -39,14 +50,20 @@ def read(lines: Lines) -> csr_array:
     ones, again = int(bit_degrees.sum(dtype=np.int64)), int(check_degrees.sum(dtype=np.int64))
     check_size(checks, bits, max(ones, again))
     if ones != again:
-        raise ValueError(f"its halves disagree: the bits have {ones} edges, and the checks {again}")
+        raise InputError(f"its halves disagree: the bits have {ones} edges, and the checks {again}")
 
     places = np.flatnonzero(values[body:])
     places += body
+    if len(places) > 2 * ones and _is_trailer(lines, places[2 * ones], bits):
+        places = places[: 2 * ones]
+    if len(places) == 4 * ones > 0 and not np.any(lines.widths[lines.starts[:-1] >= body] % 2):
+        raise InputError(
+            "is a non-binary alist, with a value after each index; only binary codes are read"
+        )
     if len(places) != 2 * ones:
         _check_lines(lines, body, values[4:body])
         if len(places) < 2 * ones:
-            raise ValueError(f"is cut short: it lists {len(places)} of {2 * ones} indices")
+            raise InputError(f"is cut short: it lists {len(places)} of {2 * ones} indices")
         raise lines.refusal(places[2 * ones], "there are numbers after the last check's list")
     by_bit = _half(lines, places[:ones], bit_degrees, "check", checks)
     by_check = _half(lines, places[ones:], check_degrees, "bit", bits)
@@ -54,8 +71,15 @@ def read(lines: Lines) -> csr_array:
     if difference.nnz:
         check, bit = difference.row[0] + 1, difference.col[0] + 1
         one, other = (f"check {check}", f"bit {bit}")[:: int(difference.data[0])]
-        raise ValueError(f"its halves disagree: {one} lists {other}, which does not list it")
+        raise InputError(f"its halves disagree: {one} lists {other}, which does not list it")
     return by_check
+
+
+def _is_trailer(lines: Lines, start: int, bits: int) -> bool:
+    """Whether the rest is AFF3CT's: the count of information bits, then their places."""
+    count, places = lines.values[start], lines.values[start + 1 :]
+    distinct = count == len(places) == len(np.unique(places[(places >= 0) & (places < bits)]))
+    return bool(distinct and start in lines.starts and start + 1 in lines.starts)
 
 
 def _check_lines(lines: Lines, body: int, degrees: NDArray[np.int32]) -> None:

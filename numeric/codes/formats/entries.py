@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, issparse
 
+from numeric.errors import InputError
+
 MAX_BITS = 10**7
 MAX_ONES = 5 * 10**7
 MAX_DENSE_ENTRIES = 10**8
@@ -23,23 +25,23 @@ class Stored(NamedTuple):
 def check_size(checks: int, bits: int, ones: int = 0) -> None:
     """Refuse a shape, such as a header claims, before any memory is taken for it."""
     if max(checks, bits) > MAX_BITS:
-        raise ValueError(f"must have at most {MAX_BITS} bits and checks, got {checks} by {bits}")
+        raise InputError(f"must have at most {MAX_BITS} bits and checks, got {checks} by {bits}")
     if min(checks, bits) < 1:
-        raise ValueError(f"must have a check and a bit, got {checks} checks and {bits} bits")
+        raise InputError(f"must have a check and a bit, got {checks} checks and {bits} bits")
     if checks > bits:
-        raise ValueError(
+        raise InputError(
             f"must not have more checks than bits, got {checks} checks and {bits} bits; "
             "if it is stored transposed, transpose it"
         )
     if ones > MAX_ONES:
-        raise ValueError(f"must have at most {MAX_ONES} ones, got {ones}")
+        raise InputError(f"must have at most {MAX_ONES} ones, got {ones}")
 
 
 def check_dense_size(checks: int, bits: int) -> None:
     """As `check_size`, for a format that spells out every zero."""
     check_size(checks, bits)
     if checks * bits > MAX_DENSE_ENTRIES:
-        raise ValueError(
+        raise InputError(
             f"a dense matrix must have at most {MAX_DENSE_ENTRIES} entries, got {checks} by "
             f"{bits}; use a sparse format, such as .alist or .npz"
         )
@@ -51,14 +53,14 @@ def checked_matrix(given: Any) -> csr_array:
         try:
             array = np.asarray(given)
         except ValueError:
-            raise ValueError("H must have rows of equal length") from None
+            raise InputError("H must have rows of equal length") from None
         if array.dtype.kind not in "biuf":
             hint = "; Matrix.read takes a file" * (array.ndim == 0)
-            raise ValueError(f"H must be a matrix of 0 and 1, got {type(given).__name__}{hint}")
+            raise InputError(f"H must be a matrix of 0 and 1, got {type(given).__name__}{hint}")
         given = array.astype(np.float32) if array.dtype == np.float16 else array
         given = given.astype(given.dtype.newbyteorder("="), copy=False)
     if given.ndim != 2:
-        raise ValueError(f"H must have 2 dimensions, got {given.ndim}")
+        raise InputError(f"H must have 2 dimensions, got {given.ndim}")
     checks, bits = given.shape
     check_size(checks, bits, given.nnz if issparse(given) else int(np.count_nonzero(given)))
     if hasattr(given, "check_format"):
@@ -70,11 +72,11 @@ def checked_matrix(given: Any) -> csr_array:
     wrong = np.flatnonzero(H.data != 1)
     if wrong.size:
         row = np.searchsorted(H.indptr, wrong[0], side="right") - 1
-        raise ValueError(
+        raise InputError(
             f"entries must be 0 or 1, each given once, got {H.data[wrong[0]]} in row {row} and "
             f"column {H.indices[wrong[0]]}, counted from 0"
         )
     if not H.nnz:
-        raise ValueError("must have a one, and has only zeros")
+        raise InputError("must have a one, and has only zeros")
     indices, starts = (part.astype(np.int32, copy=False) for part in (H.indices, H.indptr))
     return csr_array((np.ones(H.nnz, np.int32), indices, starts), shape=H.shape)

@@ -1,4 +1,4 @@
-"""Turns a text into lines of whole numbers, whatever saved it, and fast enough for millions."""
+"""Turns a text into rows of whole numbers, whatever saved it, and fast enough for millions."""
 
 import codecs
 import re
@@ -9,26 +9,35 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.errors import InputError
+
+NUMBER = re.compile(rb"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+
 _PIECE_BYTES = 2**21
 _LARGEST = 2**31 - 1
-_COMMENT = re.compile(rb"(?:[#%]|//)[^\n]*")
-_LETTER = re.compile(rb"[^\s\d.,;+\-eE\"'\[\]|]")
-_CELL = re.compile(rb"[^\s,;\"'\[\]|]+")
-_NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_ROW_LABEL = re.compile(rb'(?m)^[ "]*[A-Za-z_][^,;\t\n]*?(?=[,;\t]| +[01]( |$))')
-_DECIMAL_COMMA = re.compile(rb'(?m)^"?\d+,0+([eE]\+0+)?"?[;\t]')
-_GAPS = bytes.maketrans(b",;\t\"'[]|\x1a\x0c", b" " * 10)
-_SPELLINGS = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "−": "-", "–": "-"}
+_GAPS = bytes.maketrans(b",\t\"'[]|", b" " * 7)
+_ENDS = bytes.maketrans(b";\r", b"  ")
+_SPELLINGS = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u2009": " "}
+_SPELLINGS |= {"−": "-", "–": "-", "“": '"', "”": '"', "‘": "'", "’": "'"}
+_SPELLINGS |= {chr(ord(zero) + k): str(k) for zero in "０₀" for k in range(10)}
 
 
 @dataclass(frozen=True)
 class Lines:
-    """The lines that hold numbers. `values[starts[k]:starts[k + 1]]` is on line `numbers[k]`."""
+    """Rows of numbers. `values[starts[k]:starts[k + 1]]` begins on the file's line `numbers[k]`."""
 
     values: NDArray[np.int32]
     starts: NDArray[np.int64]
     numbers: NDArray[np.int64]
-    has_empty_cells: bool = False
+    empty_cells: tuple[bytes, ...] = ()
+    """If some cell is empty: for each row, a pattern that is equal where the same cells are."""
+    empty_corner: bool = False
+    """Whether the first row begins with an empty cell, or further right than the second."""
+
+    @classmethod
+    def of(cls, values: NDArray[np.integer], starts: NDArray[np.integer]) -> "Lines":
+        """Rows that come from no text, numbered from 1."""
+        return cls(values.astype(np.int32), starts.astype(np.int64), np.arange(1, len(starts)))
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -40,10 +49,31 @@ class Lines:
     def widths(self) -> NDArray[np.int64]:
         return np.diff(self.starts)
 
-    def refusal(self, index: int | np.integer, complaint: str) -> ValueError:
+    def after(self, rows: int) -> "Lines":
+        """All but the first rows."""
+        first = self.starts[rows]
+        values, starts = self.values[first:], self.starts[rows:] - first
+        return Lines(values, starts, self.numbers[rows:], self.empty_cells[rows:])
+
+    def table(self) -> NDArray[np.int32]:
+        """The rows, which must have one width and no empty cell."""
+        self.check_cells()
+        widths = self.widths
+        if (uneven := np.flatnonzero(widths != widths[0])).size:
+            rule = f"a row must have {widths[0]} entries like the first, got {widths[uneven[0]]}"
+            raise self.refusal(self.starts[uneven[0]], rule)
+        return self.values.reshape(len(self), -1)
+
+    def check_cells(self) -> None:
+        """An empty cell would move the rest of its row, unless its whole column is empty."""
+        for start, pattern in zip(self.starts, self.empty_cells, strict=False):
+            if pattern != self.empty_cells[0]:
+                raise self.refusal(start, "it or the first row has empty cells; fill them in")
+
+    def refusal(self, index: int | np.integer, complaint: str) -> InputError:
         """An error that names the line of `values[index]`."""
         k = min(int(np.searchsorted(self.starts, index, side="right")), len(self)) - 1
-        return ValueError(f"line {self.numbers[k]}: {complaint}")
+        return InputError(f"line {self.numbers[k]}: {complaint}")
 
 
 def as_utf8(data: bytes) -> bytes:
@@ -53,92 +83,69 @@ def as_utf8(data: bytes) -> bytes:
         data = data.decode("utf-16", errors="replace").encode()
     elif start.count(0) * 3 > len(start) and min(start[::2].count(0), start[1::2].count(0)) < 9:
         data = data.decode("utf-16-le" if start[0] else "utf-16-be", errors="replace").encode()
-    data = data.rstrip(b"\0")
+    data = data.rstrip(b"\0\x1a").replace(b"\x0c", b" ")
     if b"\0" in data:
-        raise ValueError("must be text, .npz or .mat, but holds binary data of another kind")
+        raise InputError("must be text, but holds binary data of an unknown kind")
     if not data.isascii():
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            data = data.decode("cp1252", errors="replace").encode()
         for odd, plain in _SPELLINGS.items():
             data = data.replace(odd.encode(), plain.encode())
-    return re.sub(rb"\r+\n?", b"\n", data) if b"\r" in data else data
+    return re.sub(rb"\r{0,3}\n|\r", b"\n", data) if b"\r" in data else data
 
 
-def number_lines(text: bytes) -> Lines:
-    """Comments, a title, names of rows and columns, and empty lines are passed over."""
-    text = _without_words(text)
-    if b"," in text and b"[" not in text and _DECIMAL_COMMA.search(text, 0, _PIECE_BYTES):
-        text = text.replace(b",", b".")
-    text = re.sub(rb'"([01]),0+"', rb"\1", text) if b'"' in text else text
-    if b"[" in text:
-        text = text.replace(b";", b"\n")  # as MATLAB ends a row
-    values, widths, start, line = [], [], 0, 1
+def number_lines(text: bytes, line: int = 1) -> Lines:
+    r"""The rows of a text that begins on this line, and holds only numbers and separators.
+
+    A row ends at `;` or `\n`. `\r` stands for a line break of the file within a row.
+    """
+    values, widths, numbers, start = [], [], [], 0
     while start < len(text):
-        end = text.find(b"\n", start + _PIECE_BYTES) + 1 or len(text)
-        found, counts = _numbers(text[start:end].translate(_GAPS).removesuffix(b"\n"), line)
-        values.append(found)
-        widths.append(counts)
-        start, line = end, line + len(counts)
-    if not any(part.size for part in values):
-        raise ValueError("must hold a matrix, and has no numbers")
-    counts = np.concatenate(widths)
-    used = np.flatnonzero(counts)
-    starts = np.concatenate([[0], np.cumsum(counts[used])])
-    has_empty_cells = any(gap + b"1" in text for gap in (b",,", b";;", b"\t\t"))
-    return Lines(np.concatenate(values), starts, used + 1, has_empty_cells)
+        end = text.find(b"\n", start + _PIECE_BYTES) + 1 or text.find(b";", start + _PIECE_BYTES)
+        piece = text[start : end if end > 0 else None].translate(_GAPS)
+        letters = np.frombuffer(piece, np.uint8)
+        newlines, semicolons = letters == ord("\n"), letters == ord(";")
+        firsts = np.flatnonzero(np.diff((letters > ord(" ")) & ~semicolons, prepend=False))[::2]
+        ends = np.searchsorted(firsts, np.flatnonzero(newlines | semicolons))
+        bounds = np.concatenate([[0], ends, [len(firsts)]])
+        bounds = bounds[np.diff(bounds, prepend=-1) > 0]
+        breaks = np.flatnonzero(newlines | (letters == ord("\r")))
+        if firsts.size:
+            values.append(_numbers(piece, len(firsts), line))
+            widths.append(np.diff(bounds))
+            numbers.append(line + np.searchsorted(breaks, firsts[bounds[:-1]]))
+        start, line = start + len(piece), line + len(breaks)
+    if not values:
+        raise InputError(f"line {line}: an array has no numbers")
+    starts = np.concatenate([[0], np.cumsum(np.concatenate(widths))])
+    return Lines(np.concatenate(values), starts, np.concatenate(numbers))
 
 
-def _without_words(text: bytes) -> bytes:
-    if any(mark in text for mark in (b"#", b"%", b"//")):
-        text = _COMMENT.sub(b"", text)
-    if _LETTER.search(text):
-        text = re.sub(rb"(?i)\bfalse\b", b"0", re.sub(rb"(?i)\btrue\b", b"1", text))
-        text = re.sub(rb"(?m)^```\w*$|^ *\w+ *= *(?=\[)", b"", text)
-    start = titles = 0
-    while end := text.find(b"\n", start) + 1:
-        cells = _CELL.findall(text, start, end)
-        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells[:100])
-        if numbers * 2 > min(len(cells), 100):  # a row with one bad cell is reported, not dropped
-            break
-        start, titles = end, titles + 1
-    text = b"\n" * titles + text[start:] if start else text
-    if _ROW_LABEL.match(text, titles):
-        bare, labels = _ROW_LABEL.subn(b"", text)
-        if labels == len(re.findall(rb"(?m)^.*?\d", text)) > 1:
-            return bare
-    # A table of zeros and ones may have no separator at all.
-    if re.match(rb"\s*[01]{3,}[ \t]*(\n|$)", text) and not text.translate(None, b"01 \t\n"):
-        spaced = np.full(2 * len(text), ord(" "), np.uint8)
-        spaced[::2] = np.frombuffer(text, np.uint8)
-        return spaced.tobytes()
-    return text
-
-
-def _numbers(piece: bytes, line: int) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
-    """The numbers in some whole lines, and how many each line has."""
-    letters = np.frombuffer(piece, np.uint8)
-    firsts = np.flatnonzero(np.diff(letters > ord(" "), prepend=False))[::2]
-    ends = np.searchsorted(firsts, np.flatnonzero(letters == ord("\n")))
-    counts = np.diff(ends, prepend=0, append=len(firsts))
-    if not firsts.size:
-        return np.empty(0, np.int32), counts
-    plain = not piece.translate(None, b"0123456789 \n")
+def _numbers(piece: bytes, count: int, line: int) -> NDArray[np.int32]:
+    spaced = piece.translate(_ENDS)
+    plain = not spaced.translate(None, b"0123456789 \n")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # older NumPy warns of a bad word, and stops there
-            values = np.fromstring(piece, np.int64 if plain else float, sep=" ")
+            values = np.fromstring(spaced, np.int64 if plain else float, sep=" ")
     except ValueError:
         values = np.empty(0)
-    if len(values) == len(firsts) and np.all(
-        (abs(values) <= _LARGEST) & (values == values.round())
-    ):
-        return values.astype(np.int32), counts
-    for number, text in enumerate(piece.split(b"\n"), line):
-        for word in text.split():
-            shown = word[:30].decode(errors="replace")
-            if not _NUMBER.fullmatch(word) or not float(word).is_integer():
-                raise ValueError(f"line {number}: entries must be whole numbers, got {shown!r}")
+    if len(values) == count and np.all((abs(values) <= _LARGEST) & (values == values.round())):
+        return values.astype(np.int32)
+    for number, text in enumerate(re.split(rb"[\n\r]", piece), line):
+        for word in text.translate(_ENDS).split():
+            shown, rule = word[:30].decode(errors="replace"), "entries must be whole numbers"
+            if word == b"...":
+                raise InputError(f"line {number}: '...' stands for entries that were not printed")
+            if not NUMBER.fullmatch(word):
+                raise InputError(f"line {number}: {rule}, got {shown!r}")
             if abs(float(word)) > _LARGEST:
-                raise ValueError(f"line {number}: {shown} is past every limit on a matrix's size")
-    raise ValueError("must hold whole numbers, parted by spaces, commas, semicolons or tabs")
+                raise InputError(f"line {number}: {shown} is past every limit on a matrix's size")
+            if not float(word).is_integer():
+                raise InputError(f"line {number}: {rule}, got {shown}")
+    raise InputError("must hold whole numbers, parted by spaces, commas, semicolons or tabs")
 
 
 def write_table(file: BinaryIO, table: NDArray[np.integer], separator: str = " ") -> None:

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from numeric.codes.circulants import circulant_sizes, expand
 from numeric.codes.formats.entries import MAX_DENSE_ENTRIES, Stored, check_size
 from numeric.codes.formats.lines import Lines, write_table
+from numeric.errors import InputError
 
 
 def looks_like(lines: Lines) -> bool:
@@ -17,7 +18,7 @@ def looks_like(lines: Lines) -> bool:
         return False
     columns, rows, _ = lines[0].tolist()
     whole = len(lines) - rows in (1, 2) and np.all(lines.widths[1:] == columns) and columns > 3
-    return bool(whole or lines.values.min() == -1)
+    return bool(whole or (lines.values.min() == -1 and (columns == 3 or len(lines[1]) != 3)))
 
 
 def read(lines: Lines) -> Stored:
@@ -33,28 +34,38 @@ def read(lines: Lines) -> Stored:
             lines.starts[k], f"must have {columns} entries, got {len(lines[k])}{cut}"
         )
     if len(lines) <= rows:
-        raise ValueError(f"is cut short: it has {len(lines) - 1} of {rows} block rows")
+        raise InputError(f"is cut short: it has {len(lines) - 1} of {rows} block rows")
     if len(lines) > rows + 2:
         raise lines.refusal(lines.starts[rows + 2], f"there are more than its {rows} block rows")
 
     shifts, sent = np.split(lines.values[3:], [rows * columns])
-    wrong = np.flatnonzero((shifts < -1) | (shifts >= Z))
+    wrong = np.flatnonzero(shifts < -1)
     if wrong.size:
-        rule = f"a shift is out of range: it must be from -1 to Z - 1 = {Z - 1}"
+        rule = "a shift is out of range: it must be -1 or more"
         raise lines.refusal(3 + wrong[0], f"{rule}, got {shifts[wrong[0]]}")
     if np.any((sent != 0) & (sent != 1)):
         rule = f"a line after the {rows} block rows must have 0 for punctured and 1 for sent"
         raise lines.refusal(len(lines.values) - 1, rule)
-    blocks = np.flatnonzero(shifts >= 0)
-    check_size(rows * Z, columns * Z, len(blocks) * Z)
-    H = expand(blocks // columns, blocks % columns, shifts[blocks], (rows, columns), Z)
-    return Stored(H, (sent == 0).repeat(Z) if sent.size else None, Z)
+    stored = read_shifts(shifts.reshape(rows, columns), Z)
+    return stored._replace(punctured=(sent == 0).repeat(Z)) if sent.size else stored
+
+
+def read_shifts(shifts: NDArray[np.integer], Z: int | None) -> Stored:
+    """A table of shifts, which count modulo Z, with -1 for a zero block."""
+    if Z is None:
+        raise InputError("is a table of shifts, which needs the size of its blocks: give --lifting")
+    if shifts.min() < -1:
+        raise InputError(f"a shift is out of range: it must be -1 or more, got {shifts.min()}")
+    rows, columns = np.nonzero(shifts >= 0)
+    check_size(shifts.shape[0] * Z, shifts.shape[1] * Z, len(rows) * Z)
+    shape = shifts.shape[0], shifts.shape[1]
+    return Stored(expand(rows, columns, shifts[rows, columns] % Z, shape, Z), None, Z)
 
 
 def check_blocks(rows: int, columns: int, Z: int) -> None:
     """Refuse a table of shifts that is too large, since it spells out every zero block."""
     if rows * columns > MAX_DENSE_ENTRIES:
-        raise ValueError(
+        raise InputError(
             f"a .qc file must have at most {MAX_DENSE_ENTRIES} blocks, got {rows} by {columns} "
             f"with Z = {Z}; use .alist or .npz"
         )

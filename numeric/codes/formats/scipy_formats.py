@@ -13,6 +13,7 @@ import scipy.sparse
 from scipy.sparse import csr_array
 
 from numeric.codes.formats.entries import MAX_DENSE_ENTRIES, check_dense_size, check_size
+from numeric.errors import InputError
 
 _MOST_ARRAYS = 100
 
@@ -24,7 +25,7 @@ def parsing(kind: str) -> Iterator[None]:
         yield
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise ValueError(f"is not a whole {kind} file: {cause}") from None
+        raise InputError(f"is not a whole {kind} file: {cause}") from None
 
 
 def read_market(text: bytes) -> Any:
@@ -36,7 +37,7 @@ def read_market(text: bytes) -> Any:
     if layout == "array":
         check_dense_size(checks, bits)
     elif 4 * entries > len(text):
-        raise ValueError(f"is cut short: its header claims {entries} entries")
+        raise InputError(f"is cut short: its header claims {entries} entries")
     with parsing("Matrix Market"):
         return scipy.io.mmread(io.BytesIO(text))
 
@@ -58,7 +59,7 @@ def read_npz(data: bytes) -> Any:
         archive = zipfile.ZipFile(io.BytesIO(data))
     members = archive.infolist()
     if len(members) > _MOST_ARRAYS or not all(m.filename.endswith(".npy") for m in members):
-        raise ValueError("is a spreadsheet or an archive, not an .npz file; save the table as CSV")
+        raise InputError("is a spreadsheet or an archive, not an .npz file; save the table as CSV")
     for member in members:
         with parsing(".npz"):
             start = archive.open(member).read(2**16)
@@ -82,12 +83,12 @@ def _check_array(stream: IO[bytes], size: int) -> None:
         header = layout.read_array_header_1_0 if old else layout.read_array_header_2_0
         shape, _, kind = header(stream)
     if kind.hasobject:
-        raise ValueError("holds pickled objects, which are never loaded; use scipy.sparse.save_npz")
+        raise InputError("holds pickled objects, which are never loaded; use scipy.sparse.save_npz")
     entries = math.prod(shape)
     if entries * max(kind.itemsize, 8) > 8 * MAX_DENSE_ENTRIES:
-        raise ValueError(f"an array must have at most {MAX_DENSE_ENTRIES} entries, got {entries}")
+        raise InputError(f"an array must have at most {MAX_DENSE_ENTRIES} entries, got {entries}")
     if entries * kind.itemsize > size:
-        raise ValueError(f"is cut short: an array's header claims {entries} entries")
+        raise InputError(f"is cut short: an array's header claims {entries} entries")
 
 
 def write_npz(file: BinaryIO, H: csr_array) -> None:
@@ -98,6 +99,6 @@ def chosen_name(names: list[str]) -> str:
     """The only matrix in a file, or the one named H."""
     if "H" in names or len(names) == 1:
         return "H" if "H" in names else names[0]
-    raise ValueError(
+    raise InputError(
         f"must hold one matrix, or one named H, got {', '.join(names)[:200] or 'none'}"
     )

@@ -7,19 +7,19 @@ import typer
 import scaling
 from scaling.cli import options as o
 from scaling.cli.arguments import integers
-from scaling.cli.cases import Punctured
+from scaling.cli.cases import Layout, Punctured
 from scaling.cli.options import Text, option
 from scaling.cli.output import output_to
 
 File = Annotated[
     str,
     typer.Argument(
-        metavar="FILE", help="alist, .qc, Matrix Market, .npz, .mat, 0s and 1s, or a line a check."
+        metavar="FILE", help="alist, .qc, Matrix Market, .npz, .mat, or an array or a table."
     ),
 ]
 Size = Annotated[Text, option("-N", shape="INT", help="Bits per position, to find the band.")]
 Lifting = Annotated[
-    Text, option("--lifting", shape="INT", help="--punctured counts blocks of this many bits.")
+    Text, option("--lifting", shape="INT", help="Bits in a block, for shifts and --punctured.")
 ]
 
 
@@ -29,6 +29,7 @@ def inspect(
     eps: o.Eps = None,
     punctured: Punctured = None,
     lifting: Lifting = None,
+    layout: Layout = None,
     format: o.Format = "table",
     plot: o.Plot = None,
 ) -> None:
@@ -38,4 +39,4 @@ def inspect(
     """
     show = output_to(format, plot)
     given: dict[str, Any] = integers(N=N, lifting=lifting)
-    show([scaling.inspect(file, eps, punctured=punctured, progress=True, **given)])
+    show([scaling.inspect(file, eps, punctured=punctured, layout=layout, progress=True, **given)])

@@ -108,7 +108,7 @@ def test_a_shift_moves_each_rows_one_to_the_right_and_the_last_line_punctures(re
         ("alist", "4 6\n3 2\n3 3 2 2\n2 2 1 1 2 2\n" + CHECKS + BITS, "more checks than bits"),
         ("alist", "2000000000 1000\n3 6\n3 3 3\n", "at most 10000000 bits"),
         ("alist", "9000000 1000\n3 6\n3 3 3\n", "cut short"),
-        ("qc", QC.replace("2 0", "3 0"), "line 4: a shift is out of range"),
+        ("qc", QC.replace("2 0", "-2 0"), "line 4: a shift is out of range"),
         ("qc", QC[:14], "cut short"),
         ("qc", QC.replace("1 1 0", "1 2 0"), "line 6: .* 0 for punctured"),
         ("qc", QC.replace("3 2 3", "3 2 900000000"), "at most 10000000 bits"),
