@@ -59,13 +59,18 @@ class Comparison(Result):
 def table_of(pairs: Sequence[tuple[SimulatedPoints, Prediction | None]]) -> dict[str, NDArray[Any]]:
     """The columns of each set of points beside its prediction, or alone where it has no law."""
     blocks = [_rows(points, law) for points, law in pairs]
-    names = dict.fromkeys(name for block in blocks for name in block)
+    names = list(dict.fromkeys(name for block in blocks for name in block))
+    names.sort(key=lambda name: name == "simulated_flags")  # after a measuring model's columns
     return {
         name: np.concatenate(
             [np.broadcast_to(b.get(name, _blank(name)), b["eps"].shape) for b in blocks]
         )
         for name in names
     }
+
+
+def _joined(*flags: str) -> str:
+    return ";".join(dict.fromkeys(filter(None, ";".join(flags).split(";"))))
 
 
 def _blank(name: str) -> Any:
@@ -88,7 +93,10 @@ def _rows(points: SimulatedPoints, law: Prediction | None) -> dict[str, Any]:
             rows[name], logs[f"log10_{name}"] = predicted(name), predicted(f"log10_{name}")
         ratio = predicted(points.prefix + kind) / np.where(simulated > 0, simulated, np.nan)
         rows["ratio" if kind == "fer" else f"{kind}_ratio"] = ratio
-    rows |= {"flags": law.flags if law else "no-law", **logs, **settings}
+    of_law = np.broadcast_to(law.flags if law else "no-law", len(points.flags))
+    flags = [_joined(*both) for both in zip(of_law, points.flags, strict=True)]
+    rows |= {"flags": np.array(flags, object), **logs, **settings}
+    rows["simulated_flags"] = np.array(points.flags, object)
     if law is not None and law.source is not None:
         rows |= {name: getattr(law, name) for name in ("source", *INTERVALS)}
     return rows

@@ -9,6 +9,7 @@ import numpy as np
 
 from numeric import arguments
 from numeric.codes.code import Code, CoupledCode, check_code
+from numeric.errors import InputError
 from scaling.comparison.outcome import Comparison, table_of
 from scaling.comparison.readers.points import SimulatedPoints, read_points
 from scaling.output.plot_file import PlotPath, plot_to
@@ -93,7 +94,7 @@ def compare(
 def _model_names(model: object) -> list[str]:
     names = [word.strip() for word in model.split(",")] if isinstance(model, str) else model
     if not isinstance(names, Sequence) or not names:
-        raise ValueError(f"model must be a name or a list of names, got {model!r}")
+        raise InputError(f"model must be a name or a list of names, got {model!r}")
     return list(dict.fromkeys(arguments.choice("model", name, MODELS) for name in names))
 
 

@@ -4,6 +4,7 @@ import math
 import re
 import shlex
 
+from numeric.errors import InputError
 from scaling.comparison.readers import numerals
 from scaling.comparison.readers.grid import Grid
 from scaling.comparison.readers.names import EXPURGATED, QUANTITIES, SETTINGS, folded, quantity_of
@@ -30,7 +31,7 @@ def place_columns(grid: Grid, columns: str | None) -> Places:
             places = _by_arithmetic(grid)  # a comment may have as many words as there are columns
     if "eps" in places and _has_fer(places):
         return places
-    raise ValueError(_what_is_missing(grid, places, columns))
+    raise InputError(_what_is_missing(grid, places, columns))
 
 
 def _has_fer(places: Places) -> bool:
@@ -41,14 +42,14 @@ def _has_fer(places: Places) -> bool:
 def _quantity(word: str) -> str:
     quantity = quantity_of(word)
     if quantity is None:
-        raise ValueError(f"columns must name quantities from {', '.join(QUANTITIES)}, got {word!r}")
+        raise InputError(f"columns must name quantities from {', '.join(QUANTITIES)}, got {word!r}")
     return quantity
 
 
 def _by_position(grid: Grid, columns: str) -> Places:
     words, width = [word.strip() for word in columns.split(",")], len(grid.rows[0].cells)
     if len(words) > width:
-        raise ValueError(f"columns must name at most the file's {width} columns, got {columns!r}")
+        raise InputError(f"columns must name at most the file's {width} columns, got {columns!r}")
     return _once([(_quantity(w), k) for k, w in enumerate(words) if w not in _SKIPPED], columns)
 
 
@@ -62,7 +63,7 @@ def _by_name(grid: Grid, columns: str) -> Places:
         elif column and names.count(column.casefold()) == 1:
             index = names.index(column.casefold())
         else:
-            raise ValueError(
+            raise InputError(
                 "columns must give each quantity one column, by its name or its number from 1 "
                 f"to {len(grid.rows[0].cells)}, got {item!r}"
             )
@@ -73,7 +74,7 @@ def _by_name(grid: Grid, columns: str) -> Places:
 def _once(pairs: list[tuple[str, int]], columns: str) -> Places:
     places = dict(pairs)
     if len(set(places.values())) < len(pairs):
-        raise ValueError(f"columns must use each quantity and each column once, got {columns!r}")
+        raise InputError(f"columns must use each quantity and each column once, got {columns!r}")
     return places
 
 
@@ -113,7 +114,7 @@ def _from_header(grid: Grid, chosen: Places) -> Places:
         for other in others:
             if any(row.cells[first] != row.cells[other] for row in grid.rows):
                 options = (option_for(grid, {**chosen, quantity: k}) for k in (first, other))
-                raise ValueError(
+                raise InputError(
                     f"the columns {header[first]!r} and {header[other]!r} could both be "
                     f"{quantity}; choose with {' or '.join(options)}"
                 )

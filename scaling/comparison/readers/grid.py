@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from numeric.errors import InputError
 from scaling.comparison.readers.names import quantity_of
 from scaling.comparison.readers.numerals import is_missing, is_number
 
@@ -43,7 +44,7 @@ class Grid:
 def check_size(rows: int, columns: int) -> None:
     """Refuse a table before it is built: a small file can describe a huge one."""
     if rows > MAX_ROWS or rows * columns > MAX_CELLS:
-        raise ValueError(
+        raise InputError(
             f"must have at most {MAX_ROWS} rows and {MAX_CELLS} cells, got {rows} rows of {columns}"
         )
 
@@ -54,8 +55,8 @@ def find_grid(lines: list[str], offset: int = 0) -> Grid:
     `offset` lines of the file come before these.
     """
     sample = [line for line in lines if line.strip() and not COMMENT.match(line)]
-    if len(sample) > MAX_ROWS:
-        raise ValueError(f"must have at most {MAX_ROWS} rows, got {len(sample)}")
+    if len(sample) > 2 * MAX_ROWS:  # headers and titles are no rows; `check_size` is exact
+        raise InputError(f"must have at most {MAX_ROWS} rows, got {len(sample)} lines")
     sample[_SAMPLED_LINES:-_SAMPLED_LINES] = []
     scores = {s: score for s in _SEPARATORS if (score := _score(sample, s))}
     complaints = []
@@ -159,7 +160,7 @@ def _usual_width(rows: list[Row]) -> int:
 def _first_data_row(rows: list[Row]) -> int:
     numeric = [k for k, row in enumerate(rows) if any(map(is_number, row.cells))]
     if not numeric:
-        raise ValueError("must hold rows of numbers, and has none")
+        raise InputError("must hold rows of numbers, and has none")
     named = next((k for k in range(numeric[-1]) if _is_header(rows[k].cells)), None)
     width = _usual_width([rows[k] for k in numeric[::-1]])
     for k in numeric:
@@ -227,10 +228,10 @@ def _straighten(rows: list[Row], header: list[str] | None, separator: str) -> li
             advice = "; decimal commas need another separator" * (
                 separator == "," and len(cells) > width
             )
-            raise ValueError(f"{place}: a row must have {width} cells, got {len(cells)}{advice}")
+            raise InputError(f"{place}: a row must have {width} cells, got {len(cells)}{advice}")
         if header and separator == "\t":
             # Tabs that only line the columns up leave values under no name.
             for name, cell in zip(header[1:], cells[1:], strict=False):
                 if not name and not is_missing(cell):
-                    raise ValueError(f"{place}: a value must have a column name, got {cell!r}")
+                    raise InputError(f"{place}: a value must have a column name, got {cell!r}")
     return [Row(place, (cells + [""] * width)[:width]) for place, cells in rows]

@@ -1,6 +1,7 @@
 """Decides what a column called `n` holds: bits per position, bits per frame, or frames."""
 
 from numeric.codes.code import Code
+from numeric.errors import InputError
 from scaling.comparison.readers.columns import Places, option_for
 from scaling.comparison.readers.grid import Grid
 from scaling.comparison.readers.measurements import RowReader
@@ -40,4 +41,4 @@ def settle_n(grid: Grid, places: Places, code: Code | None, remarks: Remarks) ->
     elif not says_code:
         return others  # it lacks a code whatever this column is
     choices = (f"{what} ({option_for(grid, {q: index})})" for q, what in meanings.items())
-    raise ValueError(f"the column {header[index]!r} could be {' or '.join(choices)}; say which")
+    raise InputError(f"the column {header[index]!r} could be {' or '.join(choices)}; say which")

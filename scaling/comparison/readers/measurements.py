@@ -1,9 +1,11 @@
 """Reads the numbers of one row, and reports a bad cell with its place."""
 
 import math
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 
+from numeric.errors import InputError
 from scaling.comparison.readers import numerals
 from scaling.comparison.readers.columns import Places
 from scaling.comparison.readers.grid import Grid, Row
@@ -12,6 +14,7 @@ from scaling.simulation.intervals import interval
 RATES = ("fer", "ber", "bler")
 ENDS = ("", "_low", "_high")
 
+_FLAG = re.compile(r"[a-z][a-z0-9-]{0,39}")
 _ROUNDING_OF_COUNTS = 0.01  # AFF3CT prints large counts to three digits
 
 
@@ -29,10 +32,23 @@ class RowReader:
             return self.row.cells[self.places[quantity]]
         return self.grid.settings.get(quantity)
 
-    def refusal(self, quantity: str, rule: str) -> ValueError:
+    def remark(self, name: str) -> str:
+        """The cell under exactly this name, which is no quantity that `--columns` could give."""
+        header = self.grid.header or []
+        if name in header:
+            return self.row.cells[header.index(name)]
+        return self.grid.settings.get(name, "")
+
+    def flags(self) -> tuple[str, ...]:
+        """The row's own flags. In the output of `compare`, `flags` has the law's too."""
+        compared = "simulated_fer" in (self.grid.header or [])
+        words = self.remark("simulated_flags" if compared else "flags").split(";")
+        return tuple(w for w in words if _FLAG.fullmatch(w) and not numerals.is_missing(w))
+
+    def refusal(self, quantity: str, rule: str) -> InputError:
         """An error that names the line, the quantity, the rule and the cell."""
         cell = (self.text(quantity) or "")[:40]
-        return ValueError(f"{self.row.place}: {quantity} must be {rule}, got {cell!r}")
+        return InputError(f"{self.row.place}: {quantity} must be {rule}, got {cell!r}")
 
     def is_blank(self, quantity: str) -> bool:
         """Whether the quantity is absent from this row."""

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from numeric import arguments
 from numeric.codes.code import CODE_COLUMNS, Code
 from numeric.decoders.decoder import SHAPES, Decoder
+from numeric.errors import InputError
 from scaling.comparison.readers import aff3ct, json_grid, text
 from scaling.comparison.readers.columns import Places, place_columns
 from scaling.comparison.readers.grid import COMMENT, Grid, Row
@@ -31,7 +32,7 @@ from scaling.simulation.recorded import results_of
 from scaling.simulation.resume import Entry, entries_in, is_resume_file
 
 _LONGEST_LINE = 2**20
-_Runs = dict[tuple[Setting, str], list[RowRates]]
+_Runs = dict[tuple[Setting, str, bool], list[RowRates]]
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,11 @@ class SimulatedPoints:
     matrix: tuple[tuple[str, Any], ...]
     """The columns of the matrix that the rows are about, if `code` is not that matrix."""
     counted: str
+    subset: bool
+    """Whether they come from subset simulation, and not from Monte Carlo."""
     values: dict[str, NDArray[np.float64]]
+    flags: tuple[str, ...]
+    """Those that the file gives each point, parted by `;`."""
 
     def settings(self) -> dict[str, Any]:
         """The columns that name the code and the decoder."""
@@ -75,9 +80,9 @@ def read_points(
 ) -> list[SimulatedPoints]:
     """Read a file. The code and decoder describe its rows, or pick among those that say theirs."""
     if not isinstance(file, str | os.PathLike):
-        raise ValueError(f"file must be a file name, got {file!r}")
+        raise InputError(f"file must be a file name, got {file!r}")
     if columns is not None and not isinstance(columns, str):
-        raise ValueError(f"columns must be text such as 'eps,fer', got {columns!r}")
+        raise InputError(f"columns must be text such as 'eps,fer', got {columns!r}")
     decoder = {"window": window, **limits}
     for name, value in decoder.items():
         if value is not None and name == "window_shape":
@@ -93,16 +98,16 @@ def read_points(
                 runs.setdefault(key, []).extend(found)
         if not runs:
             have = ", ".join(list(remarks.passed_over)[:5])
-            raise ValueError(
+            raise InputError(
                 f"must have a point of the given code and decoder; its rows have {have}"
             )
     except ValueError as error:
-        raise ValueError(f"file {os.fspath(file)!r}: {error}") from None
+        raise InputError(f"file {os.fspath(file)!r}: {error}") from None
     for place in (place for grid in grids for place in grid.footer):
         remarks.pass_over(place, "text after the table")
     groups = [
-        SimulatedPoints(*setting, counted, _arrays(pooled(found, remarks)))
-        for (setting, counted), found in runs.items()
+        SimulatedPoints(*setting, counted, subset, *_arrays(pooled(found, remarks)))
+        for (setting, counted, subset), found in runs.items()
     ]
     limit = re.search(r"_(\d+)it_", Path(file).name)  # as Sokolovskii's simulator names its files
     if limit and not any(points.decoder.limited for points in groups):
@@ -121,12 +126,12 @@ def _grids(file: str | os.PathLike[str], remarks: Remarks) -> list[Grid]:
                 rest = iter(lambda: stream.readline(_LONGEST_LINE), b"")
                 return _resume_grids(itertools.chain(start, rest), Path(file), remarks)
     except OSError as error:
-        raise ValueError(f"cannot be read: {error.strerror}") from None
+        raise InputError(f"cannot be read: {error.strerror}") from None
     lines = text.lines_of(data)
     if is_resume_file(lines[0].encode()):  # PowerShell writes UTF-16 when it joins files
         return _resume_grids(map(str.encode, lines), Path(file), remarks)
     if aff3ct.is_aff3ct(lines):
-        return [aff3ct.aff3ct_grid(lines)]
+        return [aff3ct.aff3ct_grid(lines, text.overwritten_lines(data))]
     whole = "\n".join("" if _is_remark(line) else line for line in lines)
     return [json_grid.json_grid(whole)] if json_grid.is_json(whole) else find_grids(lines)
 
@@ -151,7 +156,7 @@ def _resume_grids(lines: Iterable[bytes], path: Path, remarks: Remarks) -> list[
 
     results = [list(simulation) for simulation in results_of(sound())]
     if not results:
-        raise ValueError("must hold a finished batch, and this resume file has none")
+        raise InputError("must hold a finished batch, and this resume file has none")
     for number in unread:
         remarks.pass_over(f"line {number}", "damaged")
     return [
@@ -177,11 +182,11 @@ def _runs(
         remarks.say("holds predictions; its fer is taken as simulated")
     has_raw = bool({"raw_fer", "raw_frame_errors"} & places.keys())
     if not raw and not {"fer", "frame_errors"} & places.keys():
-        raise ValueError("has raw rates only, which count size-2 stopping sets; add --raw")
+        raise InputError("has raw rates only, which count size-2 stopping sets; add --raw")
     runs: _Runs = {}
     for row in (RowReader(grid, places, row) for row in grid.rows):
         setting, place = asked.setting(row), row.row.place
-        subset = row.text("method") == "subset"
+        subset = row.text("method") == "subset" or row.remark("counted") == "waterfall"
         # Subset simulation of a matrix counts every failure, so its rates are the raw ones too.
         large_only = subset and row.is_blank("matrix")
         frames = None if row.is_blank("frames") else row.count("frames")
@@ -190,12 +195,13 @@ def _runs(
         elif row.is_blank("fer") if subset else frames == 0:
             remarks.pass_over(place, "no frames")  # a run that was interrupted before this point
         elif raw and (large_only or (row.text("method") == "monte-carlo" and not has_raw)):
-            raise ValueError(f"{place}: --raw needs raw counts, and this row has none")
+            raise InputError(f"{place}: --raw needs raw counts, and this row has none")
         else:
             counted = "waterfall" if large_only else "raw_total" if raw else "total"
             rates = measure(row, "raw_" if raw and has_raw else "", counted=not subset)
-            run = RowRates(place, rates, frames, _identity(row, rates), bool(frames) and not subset)
-            runs.setdefault((setting, counted), []).append(run)
+            poolable = bool(frames) and not subset
+            run = RowRates(place, rates, frames, _identity(row, rates), poolable, row.flags())
+            runs.setdefault((setting, counted, subset), []).append(run)
     return runs
 
 
@@ -210,8 +216,11 @@ def _identity(row: RowReader, rates: dict[str, float]) -> Hashable | None:
     return tuple(row.row.cells)
 
 
-def _arrays(points: list[dict[str, float]]) -> dict[str, NDArray[np.float64]]:
-    return {name: np.array([point[name] for point in points]) for name in points[0]}
+def _arrays(
+    points: list[tuple[dict[str, float], str]],
+) -> tuple[dict[str, NDArray[np.float64]], tuple[str, ...]]:
+    rates, flags = zip(*points, strict=True)
+    return {name: np.array([point[name] for point in rates]) for name in rates[0]}, flags
 
 
 def _settle_iterations(grid: Grid, places: Places, named: bool, remarks: Remarks) -> Places:

@@ -18,10 +18,11 @@ class RowRates:
     frames: int | None
     identity: Hashable | None
     poolable: bool
+    flags: tuple[str, ...] = ()
 
 
-def pooled(runs: list[RowRates], remarks: Remarks) -> list[dict[str, float]]:
-    """The points in order of ε. Rows that do not say their frames stay apart."""
+def pooled(runs: list[RowRates], remarks: Remarks) -> list[tuple[dict[str, float], str]]:
+    """The points in order of ε, with their flags. Rows that do not say their frames stay apart."""
     by_eps: dict[float, list[RowRates]] = {}
     for run in _without_repeats(runs, remarks):
         by_eps.setdefault(run.rates["eps"], []).append(run)
@@ -29,12 +30,18 @@ def pooled(runs: list[RowRates], remarks: Remarks) -> list[dict[str, float]]:
     for eps, group in sorted(by_eps.items()):
         counted = [run for run in group if run.poolable]
         if len(counted) > 1:
-            points.append(_pool(counted))
+            points.append((_pool(counted), _flags(counted)))
             joined.append(f"{len(counted)} rows at eps={eps:g}")
-        points += [run.rates for run in group if len(counted) == 1 or not run.poolable]
+        points += [
+            (run.rates, _flags([run])) for run in group if len(counted) == 1 or not run.poolable
+        ]
     if joined:
         remarks.say(f"pooled {listed(joined)} as independent runs")
     return points
+
+
+def _flags(runs: list[RowRates]) -> str:
+    return ";".join(dict.fromkeys(flag for run in runs for flag in run.flags))
 
 
 def _without_repeats(runs: list[RowRates], remarks: Remarks) -> list[RowRates]:

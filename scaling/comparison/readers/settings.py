@@ -11,6 +11,7 @@ from numeric.codes.doping import checked_pattern, pattern_text
 from numeric.codes.ensemble import Ensemble
 from numeric.codes.protograph import Protograph
 from numeric.decoders.decoder import SHAPES, Decoder
+from numeric.errors import InputError
 from scaling.comparison.readers.measurements import RowReader
 
 _LIMITS = {"W": "window", "iterations": "iterations", "first_iterations": "first_iterations"}
@@ -126,7 +127,7 @@ def _normal_text(row: RowReader, name: str, cell: str) -> str:
         if name == "doping":
             return pattern_text(checked_pattern(cell, MAX_L, None))
     except ValueError as error:
-        raise ValueError(f"{row.row.place}: {error}") from None
+        raise InputError(f"{row.row.place}: {error}") from None
     return re.sub(r"\.0$", "", cell) if name == "punctured" else cell  # as pandas writes 1
 
 
@@ -153,7 +154,7 @@ def _build(stated: dict[str, Any], row: RowReader) -> Code:
     given = {name: value for name, value in stated.items() if value is not None}
     protograph = given.pop("protograph", None)
     if not {"L", "N", *(() if protograph else ("dv", "dc"))} <= given.keys():
-        raise ValueError(
+        raise InputError(
             "does not say which code it is about; give --dv, --dc, -L and -N, "
             "with --protograph or --matrix in place of the degrees if it is one of those"
         )
@@ -162,4 +163,4 @@ def _build(stated: dict[str, Any], row: RowReader) -> Code:
     try:
         return Protograph(protograph + "|", **given) if protograph else Ensemble(**given)
     except ValueError as error:
-        raise ValueError(f"{row.row.place}: {error}") from None
+        raise InputError(f"{row.row.place}: {error}") from None

@@ -70,7 +70,7 @@ def series_of(result: Any, with_floor: bool = False) -> list[Series]:
         return [Series(part, kind) for part in by_limit(columns)]
     series = [one for law, prefix in result.curves for one in _laws(law, prefix)]
     for points in result.points:
-        kind = RARE_EVENTS if points.counted == "waterfall" else MONTE_CARLO
+        kind = RARE_EVENTS if points.subset else MONTE_CARLO
         series.append(Series(points.settings() | points.values, kind))
     return series
 

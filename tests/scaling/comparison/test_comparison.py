@@ -61,3 +61,27 @@ def test_a_sweep_at_one_eps_is_plotted_against_what_it_sweeps(tmp_path):
     ax = plot(result, Figure().add_subplot())
     (law,) = (line for line in ax.lines if line.get_gid() == "law")
     assert law.get_xydata().tolist() == [[10, result.total_fer[0]], [20, result.total_fer[1]]]
+
+
+@pytest.mark.parametrize("format", ["csv", "json", "dat"])
+def test_a_rows_own_flags_and_method_are_kept_also_through_a_second_comparison(tmp_path, format):
+    path = tmp_path / "subset.csv"
+    rows = ["0.42,900,1e-12,poor-mixing;floor-unseen", "0.46,900,1e-2,"]
+    header = "dv,dc,L,N,W,method,eps,frames,fer,flags\n"
+    path.write_text(header + "".join(f"4,8,50,500,,subset,{row}\n" for row in rows))
+    for _ in range(2):
+        result = compare(path, model="paper")
+        assert result.simulated_flags.tolist() == ["poor-mixing;floor-unseen", ""]
+        assert result.flags[0].endswith("floor;poor-mixing;floor-unseen")
+        assert result.counted.tolist() == ["waterfall"] * 2
+        path.write_text(render([result], format))
+
+
+def test_subset_points_of_a_matrix_are_filled_and_monte_carlos_are_hollow(tmp_path):
+    path = tmp_path / "both.csv"
+    rows = "a.alist,subset,0.3,900,1e-9\na.alist,monte-carlo,0.4,1000,0.1\n"
+    path.write_text("matrix,method,eps,frames,fer\n" + rows)
+    ax = plot(compare(path), Figure().add_subplot())
+    marks = [container.lines[0] for container in ax.containers]
+    hollow = {mark.get_xdata()[0]: mark.get_markerfacecolor() == "white" for mark in marks}
+    assert hollow == {0.3: False, 0.4: True}

@@ -300,3 +300,54 @@ def test_a_small_file_that_describes_a_huge_table_is_refused_in_little_memory(re
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 30e6
+
+
+def _aff3ct_line(eps, frames, errors, star=" "):
+    rate = f"{errors / frames:.2e}"
+    return f" {eps} | {frames} | {9 * errors} | {errors} | 1e-4 | {rate} || 9.0 | 00h00'01  {star}"
+
+
+AFF3CT_HEADER = "#  EP | FRA | BE | FE | BER | FER || SIM_THR | ET/RT\n"
+RUNNING = "".join(_aff3ct_line(0.465, 1000 * k, 3 * k, " *"[k % 2]) + "\r" for k in range(1, 7))
+FINISHED = RUNNING + _aff3ct_line(0.465, 25000, 100) + "\n"
+
+
+@pytest.mark.parametrize("end", [None, "\n", "\r\n", "\r"])
+def test_aff3cts_running_totals_are_not_pooled_whether_or_not_they_have_a_star(read, end):
+    text = AFF3CT_HEADER + FINISHED + _aff3ct_line(0.47, 1600, 100) + "\n"
+    (points,) = read(text if end is None else text.replace("\r", "\n").replace("\n", end))
+    assert points.values["fer"].tolist() == [100 / 25000, 100 / 1600]
+
+
+def test_a_point_that_aff3ct_left_unfinished_is_no_point(read):
+    (points,) = read(AFF3CT_HEADER + FINISHED + RUNNING.replace("0.465", "0.46"))
+    assert points.values["eps"].tolist() == [0.465]
+
+
+def test_two_joined_aff3ct_runs_are_pooled(read):
+    second = AFF3CT_HEADER + _aff3ct_line(0.465, 75000, 100) + "\n"
+    with pytest.warns(UserWarning, match="pooled 2 rows"):
+        (points,) = read(AFF3CT_HEADER + FINISHED + second)
+    assert points.values["fer"] == pytest.approx([200 / 100000])
+
+
+@pytest.mark.parametrize("orient", ["columns", "index", "split", "table"])
+@pytest.mark.parametrize("indexed", [True, False])
+def test_json_opens_as_pandas_writes_it_also_with_eps_as_its_index(read, orient, indexed):
+    frame = pd.DataFrame({"eps": [0.465, 0.47], "frames": [1000, 200], "fer": [0.004, 0.06]})
+    (points,) = read((frame.set_index("eps") if indexed else frame).to_json(orient=orient))
+    assert points.values["eps"].tolist() == [0.465, 0.47]
+    assert points.values["fer"].tolist() == [0.004, 0.06]
+
+
+def test_row_numbers_in_json_are_not_taken_for_eps(read):
+    with pytest.raises(ValueError, match="no column is known as eps"):
+        read(pd.DataFrame({"fer": [0.0, 0.06]}).to_json())
+
+
+def test_a_header_and_a_title_do_not_count_towards_the_limit_on_rows(read, monkeypatch):
+    monkeypatch.setattr("scaling.comparison.readers.grid.MAX_ROWS", 50)
+    text = "My points\neps,fer\n" + "".join(f"0.4{k:02},0.01\n" for k in range(50))
+    assert len(read(text)[0].values["eps"]) == 50
+    with pytest.raises(ValueError, match="at most 50 rows"):
+        read(text + "0.49,0.5\n")
