@@ -158,7 +158,7 @@ LISTS = {
 
 
 def as_saved(text):
-    """As it is, and as an old Mac, Windows, PowerShell and Python's csv module on Windows save it."""
+    """As it is, and as an old Mac, Windows, PowerShell and the csv module save it."""
     windows = text.replace("\n", "\r\n")
     doubled = windows.replace("\r", "\r\r")
     mac = text.replace("\n", "\r")
