@@ -39,7 +39,7 @@ def read_matrix(
     try:
         reading = _parse(_content(path), suffix, layout, lifting)
         return Reading(reading.value._replace(H=checked_matrix(reading.value.H)), reading.how)
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"matrix {os.fspath(path)!r}: {error}") from None
 
 

@@ -65,7 +65,10 @@ def checked_matrix(given: Any) -> csr_array:
     check_size(checks, bits, given.nnz if issparse(given) else int(np.count_nonzero(given)))
     if hasattr(given, "check_format"):
         given = given.copy()
-        given.check_format(full_check=True)  # SciPy's own loops trust the indices
+        try:
+            given.check_format(full_check=True)  # SciPy's own loops trust the indices
+        except ValueError as error:
+            raise InputError(f"H is a damaged sparse matrix: {error}") from None
     H = csr_array(given)
     H.sum_duplicates()
     H.eliminate_zeros()
