@@ -14,8 +14,8 @@ _SYNTAX = bytes.maketrans(b"#%/[]{}();|,\\", b" " * 13)
 _COMMENT = re.compile(rb"(?:[#%]|//)[^\n]*|/\*.*?\*/", re.DOTALL)
 _BLOCK_COMMENT = re.compile(rb'(?ms)^ *[%#]\{ *$.*?^ *[%#]\} *$|^""".*?"""')
 _FAILED_CELL = re.compile(
-    rb'(?m)(?:^|(?<=[,;\t]))"?(#N/A|#NV|#[A-Z\x80-\xff/0]+[!?]|Err:\d+|#{3,}(?=[,;\t]\d))'
-    rb'"?(?=[,;\t ]|$)'
+    rb'(?m)[#E](?<![^,;\t\n"].)(?:(?<=#)(?:N/A|NV|[A-Z\x80-\xff/0]+[!?]|##+(?=[,;\t]\d))|rr:\d+)'
+    rb'(?="?(?:[,;\t ]|$))'
 )
 _FENCE = re.compile(rb"(?m)^ *(?:```|~~~).*$")
 _RULE = re.compile(rb"(?m)^(?=.*(?:---|===))[ |:+=-]+$")
@@ -45,7 +45,7 @@ def plain(text: bytes) -> bytes:
     elif b"=" in text:
         text = re.sub(rb"= *(?:%b)" % _STRING, _string, text)
     if (b"#" in text or b"Err:" in text) and (cell := _FAILED_CELL.search(text)):
-        line, shown = text.count(b"\n", 0, cell.start()) + 1, cell[1].decode(errors="replace")
+        line, shown = text.count(b"\n", 0, cell.start()) + 1, cell[0].decode(errors="replace")
         raise InputError(f"line {line}: a cell holds a spreadsheet's error, {shown}")
     for marks, pattern, replacement in (
         ((b"%{", b"#{", b'"""'), _BLOCK_COMMENT, lambda found: b"#" + b"\n#" * _breaks(found)),
