@@ -2,13 +2,18 @@
 
 import ast
 import hashlib
+import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from types import ModuleType
 from weakref import WeakKeyDictionary
+
+_IMPORT = re.compile(rb"^[ \t]*((?:from \S+ )?import (?:\([^)]*\)|.*))", re.MULTILINE)
 
 _Source = tuple[bytes, list[str]]
 """A module's text, and the names that it imports."""
@@ -17,16 +22,17 @@ _Source = tuple[bytes, list[str]]
 _loaded: WeakKeyDictionary[ModuleType, _Source] = WeakKeyDictionary()
 
 
-def module_digest(name: str) -> str:
-    """A hash of a loaded module and of all that it imports from its package, directly or not."""
-    package = name.partition(".")[0]
+def module_digest(name: str, packages: Collection[str] = ()) -> str:
+    """A hash of a loaded module and of all that it imports, directly or not, from its own package
+    or these."""
+    followed = {name.partition(".")[0], *packages}
     texts: dict[str, bytes] = {}
     waiting = [name]
     while waiting:
         module = waiting.pop()
         if module not in texts and (path := _file_of(module)):
             texts[module], imported = _source(module, path)
-            waiting += [other for other in imported if other.partition(".")[0] == package]
+            waiting += [other for other in imported if other.partition(".")[0] in followed]
     if not texts:
         raise FileNotFoundError(f"the source of {name} is not in a file")
     return _digest(texts.items())
@@ -48,7 +54,7 @@ def package_digest(*packages: str) -> str:
 def _file_of(name: str) -> Path | None:
     """Finds a module without importing it. None if the name is that of a function or constant."""
     package, *inner = name.split(".")
-    top = getattr(sys.modules.get(package), "__file__", None)
+    top = getattr(sys.modules.get(package) or import_module(package), "__file__", None)
     if top is None:
         return None
     stem = Path(top).parent.joinpath(*inner)
@@ -62,22 +68,23 @@ def _source(name: str, path: Path) -> _Source:
         return _loaded[module]
     text = _text(path)
     parent = name if path.stem == "__init__" else name.rpartition(".")[0]
-    source = text, list(_imports(ast.parse(text), parent))
+    source = text, list(_imports(text, parent))
     if module is not None:
         _loaded[module] = source
     return source
 
 
-def _imports(node: ast.AST, parent: str) -> Iterator[str]:
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        origin = resolve_name("." * node.level + (node.module or ""), parent)
-        yield origin
-        yield from (f"{origin}.{alias.name}" for alias in node.names)
-    elif not isinstance(node, ast.expr):
-        for child in ast.iter_child_nodes(node):
-            yield from _imports(child, parent)
+def _imports(text: bytes, parent: str) -> Iterator[str]:
+    # Parsing whole files would add a tenth to the time of a cached prediction.
+    for statement in _IMPORT.findall(text):
+        with suppress(SyntaxError):  # a line of a docstring
+            node = ast.parse(statement).body[0]
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                origin = resolve_name("." * node.level + (node.module or ""), parent)
+                yield origin
+                yield from (f"{origin}.{alias.name}" for alias in node.names)
 
 
 def _text(path: Path) -> bytes:

@@ -10,7 +10,7 @@ import sympy as sp
 from derivations.algebra.deriving import Law, as_law, integrals
 from derivations.functions.formula import Formula, symbols
 from derivations.functions.special import H, P, elementary
-from derivations.laws import doped, paper, printed, race
+from derivations.laws import doped, iterations, paper, printed
 
 epsilon, L, W, alpha, alpha_1, beta, s, x = symbols("epsilon L W alpha alpha_1 beta s x")
 mu, mu_1, mu_2 = symbols("mu mu_1 mu_2")
@@ -185,7 +185,7 @@ LAWS = {
     ),
     "constant-reach": NamedLaw(
         "Two waves that also run out of iterations after a time B, with (β − α)/2 ≤ B ≤ β − α.",
-        race.constant_reach,
+        iterations.constant_reach,
     ),
 }
 

@@ -25,18 +25,26 @@ class Log1p(sp.Function):
         return str(printer._print(sp.log(1 + self.args[0])))
 
 
-_ARRAYS = Arithmetic(
-    {"mpf": float, "pi": np.pi, "exp": np.exp, "log": np.log, "Log1p": np.log1p, "P": _first_order}
+ARRAYS = Arithmetic(
+    {
+        "mpf": float,
+        "pi": np.pi,
+        "exp": np.exp,
+        "log": np.log,
+        "sqrt": np.sqrt,
+        "Log1p": np.log1p,
+        "P": _first_order,
+    }
 )
 
 
 def evaluate(formula: Formula, *values: Any) -> Any:
     """The value of one of these formulas on floats or arrays.
 
-    >>> evaluate(head_start, 2.0, 0.5, 4.0)
-    0.25
+    >>> evaluate(equivalent_noise, 2.0, 0.5, 4.0)
+    0.0625
     """
-    return _ARRAYS.compiled(formula)(*values)
+    return ARRAYS.compiled(formula)(*values)
 
 
 @Formula
@@ -46,48 +54,9 @@ def equivalent_noise(gamma: Any, Delta: Any, w: Any) -> Any:
 
 
 @Formula
-def stalls_per_position(theta: Any, s: Any, log_T: Any) -> Any:
-    """λ = 1/(s·μ0), from log T(u)."""
-    return theta / s * sp.exp(-log_T)
-
-
-@Formula
-def head_start(s: Any, theta: Any, u: Any) -> Any:
-    """s/(θu²), which Φ(−u)/λ tends to: how far the first of a clump of stalls is from the rest."""
-    return s / theta / u**2
-
-
-@Formula
-def swept_loss(r: Any, b: Any) -> Any:
-    """r(r/2 + b): the positions lost, summed over stalls within r, with b more lost beyond it."""
-    return r * (r / 2 + b)
-
-
-@Formula
-def pair_loss(A: Any, B: Any, C: Any) -> Any:
-    """(B + C/3)/A, the mean width between two walls, at least w apart and with room r to spare.
-
-    A, B and C are the means of r², w·r² and r³.
-    """
-    return (B + C / 3) / A
-
-
-@Formula
-def stuck_at_once(loss: Any, ell: Any, k: Any) -> Any:
-    """loss + kℓ/(k + 1): the L at which k rare stalls within a run ℓ have that mean loss."""
-    return loss + k * ell / (k + 1)
-
-
-@Formula
 def at_least_one(x: Any) -> Any:
     """1 − e^(−x), the probability of any of a Poisson number of events with mean x."""
     return P(1, x)
-
-
-@Formula
-def geometric_loss(M: Any) -> Any:
-    """(M − 1)/ln M, the mean of a loss that falls geometrically from M bits to one."""
-    return (M - 1) / sp.log(M)
 
 
 @Formula
@@ -97,9 +66,35 @@ def log_normal_hazard(u: Any, log_Phi: Any) -> Any:
 
 
 @Formula
-def two_stall_hazard(x: Any) -> Any:
-    """x − ln(1 + x) = −ln(1 − FER), for two waves that each stall x times on average."""
-    return x - Log1p(x)
+def corrected_drift(d: Any, delta: Any, h: Any, c_1: Any, c_2: Any) -> Any:
+    """d + δ(c1·h − c2): at a low barrier a wall is also stopped by its own noise δ.
+
+    Its density of stops is this times h = φ(u)/Φ(u). The form is chosen, and c1 and c2 are fitted.
+    """
+    return d + delta * (c_1 * h - c_2)
+
+
+PEAK = sp.Rational(996, 1000)
+"""The mean of the peak of B(t) − t²/2, for a two-sided Brownian motion B. A test samples it."""
+
+
+@Formula
+def hard_place(a: Any) -> Any:
+    """How much likelier a stall is near the bottom of a parabolic barrier than at that very place.
+
+    It is E exp(a·M), where M = max(B(t) − a|t|/2 − t²/2). That is 1 + `PEAK`·a for a narrow valley,
+    and F + 2π/F for one that is F = √(π/2)·a^(3/2) clumps of stalls wide. The two last terms of
+    the cubic join those ends to 0.3%, which a test checks against the diffusion equation.
+    """
+    rise = 4 * sp.pi - 1
+    cubic = 1 + 2 * PEAK / rise * a + sp.Rational(16, 100) * a**2 + sp.Rational(12, 1000) * a**3
+    return sp.sqrt(sp.pi / 2 * a**3 + 1 + rise * (1 - 1 / cubic))
+
+
+@Formula
+def two_stall_hazard(x: Any, y: Any) -> Any:
+    """−ln(1 − FER), for two waves that would stall x and x + y times on average along the chain."""
+    return x - Log1p(x * mean_of_decay.at(y))
 
 
 @Formula

@@ -32,7 +32,7 @@ def edge_weight(q: Any, p: Any, m_00: Any, m_10: Any, m_11: Any) -> Any:
 
 
 @Formula
-def position_cost(d_v: Any, d_c: Any, Z_v: Any, Z_c: Any, Z_e: Any) -> Any:
+def position_exponent(d_v: Any, d_c: Any, Z_v: Any, Z_c: Any, Z_e: Any) -> Any:
     """What one position adds to I."""
     return -(sp.log(Z_v) + d_v / d_c * sp.log(Z_c) - d_v * sp.log(Z_e))
 

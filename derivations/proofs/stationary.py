@@ -20,10 +20,12 @@ def _slope(variable: Any) -> Any:
 
     With Ze = 1 this is linear in m, so what solves it for each bit solves their sum on average.
     """
-    cost = wall.position_cost.expr
+    exponent = wall.position_exponent.expr
     weights = {Z_v: wall.bit_weight.expr, Z_c: wall.check_weight.expr, Z_e: wall.edge_weight.expr}
     copies = {Z_v: d_v, Z_c: 1, Z_e: 1}
-    return sum(copies[Z] * cost.diff(Z) * weight.diff(variable) for Z, weight in weights.items())
+    return sum(
+        copies[Z] * exponent.diff(Z) * weight.diff(variable) for Z, weight in weights.items()
+    )
 
 
 @lru_cache(maxsize=16)
@@ -54,7 +56,7 @@ def wall_equations() -> Iterator[Identity]:
     products of $q + p$ and of $q$ over its other edges. A check position averages $m$ over the
     $d_v$ bit positions that it serves. Scaling $m$ leaves $I$ alone, and $Z_e = 1$ fixes it."""
     bit, check, edge = wall.bit_weight.expr, wall.check_weight.expr, wall.edge_weight.expr
-    cost = wall.position_cost.expr
+    exponent = wall.position_exponent.expr
 
     slopes = tuple(_slope(v).subs({Z_e: 1}) for v in (q, p))
     m = [value.subs(Z_v, bit) for value in _solve((*slopes, edge - 1), M)]
@@ -66,10 +68,10 @@ def wall_equations() -> Iterator[Identity]:
             *(stated - found for stated, found in zip(wall.bit_update.expr, m, strict=True)),
             # Slopes are blind to a constant, so the weights and the zero of I are fixed too.
             *(Z - found for Z, found in zip((bit, check, edge), _counted_weights(), strict=True)),
-            wall.position_cost.at(d_v, d_c, 1, 1, 1),
+            wall.position_exponent.at(d_v, d_c, 1, 1, 1),
         ),
         (
-            ("I", sp.Sum(cost, (sp.Symbol("i"), -sp.oo, sp.oo))),
+            ("I", sp.Sum(exponent, (sp.Symbol("i"), -sp.oo, sp.oo))),
             (Z_v, bit),
             (Z_c, check),
             (Z_e, edge),
@@ -109,7 +111,7 @@ def wall_equations() -> Iterator[Identity]:
             *(got - wanted for got, wanted in zip(from_bit, erased, strict=True)),
             from_check[0] - evolved,
             from_check[1],
-            wall.position_cost.at(d_v, d_c, *weights),
+            wall.position_exponent.at(d_v, d_c, *weights),
         ),
         ((x, m_10, m_11, epsilon * B), (q, evolved), (p, "I", 0)),
     )

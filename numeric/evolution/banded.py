@@ -2,9 +2,11 @@
 
 A check position hears only from those within w of it. Each node's own derivatives are taken by
 a complex step, which is exact to rounding however small a message is.
+Everything here takes a batch of states on one chain.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,13 +20,13 @@ NUDGE = 1e-40
 
 
 def slot_slopes(node: Callable[[NDArray[Any]], NDArray[Any]], inputs: Array) -> Array:
-    """A node's outputs (output, slot, position, type) by its inputs (input, slot, position, type).
+    """A node's outputs by its inputs, which are both (part, batch, slot, position, type).
 
-    The result is (output, input × slot, slot, position, type).
+    The result is (batch, output, input × slot, slot, position, type).
     """
-    parts, slots = inputs.shape[:2]
-    nudges = np.eye(parts * slots).reshape(-1, parts, slots, 1, 1).swapaxes(0, 1)
-    return np.asarray(node(inputs[:, None] + 1j * NUDGE * nudges).imag / NUDGE)
+    parts, _, slots = inputs.shape[:3]
+    nudges = np.eye(parts * slots).reshape(-1, parts, 1, slots, 1, 1).swapaxes(0, 1)
+    return np.moveaxis(node(inputs[:, None] + 1j * NUDGE * nudges).imag / NUDGE, 2, 0)
 
 
 class BandedSystem:
@@ -63,7 +65,7 @@ class BandedSystem:
     def _lay_out(self, block: int) -> None:
         """Where each entry that can be other than 0 goes in LAPACK's band."""
         checks, w = self.chain.checks, self.chain.types.memory
-        at_checks, at_bits = self._blocks(1.0, 1.0, 1.0)
+        at_checks, at_bits = self._blocks(1.0, np.ones(self._bit_to.size))
         self._entries = np.flatnonzero(at_checks @ at_bits)
         row, rest = np.divmod(self._entries, self._shape[2])
         column = (row // block - w) * block + rest
@@ -78,83 +80,94 @@ class BandedSystem:
         self._height = 2 * self._below + self._above + 1
         self._places = column * self._height + self._below + self._above + row - column
 
-    def _blocks(self, checks: Any, bits: Any, weight: Any) -> tuple[Array, Array]:
+    @property
+    def numbers(self) -> int:
+        """The size of one state's factors."""
+        return self.size * self._height
+
+    def _blocks(self, checks: Any, bits: Any) -> tuple[Array, Array]:
         count, inner, _ = self._shape
         at_checks = np.zeros(self.size * inner)
         at_checks[self._check_to] = checks
-        weights = np.broadcast_to(bits * weight, self._bit_to.shape)
-        at_bits = np.bincount(self._bit_to, weights, np.prod(self._shape)).astype(float, copy=False)
+        at_bits = np.bincount(self._bit_to, bits, math.prod(self._shape)).astype(float, copy=False)
         return at_checks.reshape(count, -1, inner), at_bits.reshape(self._shape)
 
     def factored(self, bits: Array, checks: Array, damping: float = 0.0) -> "Factors":
-        """1 + damping − J, from the `slot_slopes` of the bits and of the checks."""
-        at_checks, at_bits = self._blocks(
-            checks.ravel()[self._check_from], bits.ravel()[self._bit_from], self._bit_weight
+        """1 + damping − J for each state, from the `slot_slopes` of the bits and of the checks."""
+        bits = bits.reshape(len(bits), -1)[:, self._bit_from] * self._bit_weight
+        checks = checks.reshape(len(checks), -1)[:, self._check_from]
+        below, above, found = self._below, self._above, []
+        for own in zip(checks, bits, strict=True):
+            at_checks, at_bits = self._blocks(*own)
+            band = np.bincount(
+                self._places, -(at_checks @ at_bits).ravel()[self._entries], self.numbers
+            )
+            band = band.astype(float, copy=False).reshape(self.size, self._height).T
+            trace = -band[below + above].sum()
+            band[below + above] += 1 + damping
+            found.append((*dgbtrf(band, below, above, overwrite_ab=True)[:2], at_checks, trace))
+        lu, pivots, blocks, traces = zip(*found, strict=True)
+        return Factors(
+            lu, np.array(pivots), below, above, self._rank, np.array(blocks), np.array(traces)
         )
-        slopes = (at_checks @ at_bits).ravel()[self._entries]
-        band = np.bincount(self._places, -slopes, self.size * self._height).astype(
-            float, copy=False
-        )
-        band = band.reshape(self.size, self._height).T
-        below, above = self._below, self._above
-        trace = -band[below + above].sum()
-        band[below + above] += 1 + damping
-        lu, pivots, _ = dgbtrf(band, below, above, overwrite_ab=True)
-        return Factors(lu, pivots, below, above, self._rank, at_checks, float(trace))
 
     def gradient(self, slopes: Array) -> Array:
-        """The row of a sum over bits, from their slopes (part × slot, position, bit type)."""
+        """The rows of sums over bits, from their slopes (…, part × slot, position, bit type)."""
         wiring, size = self.chain.wiring.ravel(), self.size // self.parts
-        by_part = slopes.reshape(self.parts, -1)
-        return np.stack(
-            [np.bincount(wiring, x, size + 1)[:size] for x in by_part], -1, dtype=float
-        ).ravel()
+        rows = [np.bincount(wiring, x, size + 1)[:size] for x in slopes.reshape(-1, wiring.size)]
+        by_part = np.reshape(rows, (*slopes.shape[:-3], self.parts, size))
+        return by_part.swapaxes(-1, -2).reshape(*slopes.shape[:-3], self.size)
 
 
 @dataclass(frozen=True)
 class Factors:
-    """The LU factors of 1 − J, where J is the slope of one iteration."""
+    """For each state, the LU factors of 1 − J, where J is the slope of one iteration."""
 
-    lu: Array
+    lu: Sequence[Array]
     pivots: NDArray[np.int32]
     below: int
     above: int
     rank: Index
     at_checks: Array
-    trace: float
+    trace: Array
 
     def solve(self, columns: Array) -> Array:
+        """For right-hand sides (batch, unknown, column)."""
         ordered = np.empty_like(columns)
-        ordered[self.rank] = columns
-        found = dgbtrs(self.lu, self.below, self.above, ordered, self.pivots)[0]
-        return np.asarray(found[self.rank])
+        ordered[:, self.rank] = columns
+        each = zip(self.lu, ordered, self.pivots, strict=True)
+        found = [dgbtrs(lu, self.below, self.above, own, pivots)[0] for lu, own, pivots in each]
+        return np.array(found)[:, self.rank]
 
-    def determinant(self) -> tuple[float, float]:
-        """Its sign and its logarithm."""
-        diagonal = self.lu[self.below + self.above]
-        swaps = np.count_nonzero(self.pivots != np.arange(self.pivots.size))
-        flips = int(swaps + np.count_nonzero(diagonal < 0))
-        return (-1) ** flips, float(np.log(np.abs(diagonal)).sum())
+    def log_determinant(self) -> tuple[Array, Array]:
+        """The signs, and the logarithms of the sizes."""
+        diagonal = np.array([lu[self.below + self.above] for lu in self.lu])
+        flips = ((self.pivots != np.arange(self.rank.size)) ^ (diagonal < 0)).sum(axis=1)
+        return (-1.0) ** flips, np.log(np.abs(diagonal)).sum(axis=1)
 
 
 class Bordered:
     """The same with further unknowns, and as many constraints.
 
-    Each unknown has its effect on the mean messages into the checks in `pushes` (unknown, part,
-    position, edge type). Each constraint has its slopes by the messages in `rows`, and by those
-    unknowns in `corner`.
+    Each unknown has its effect on the mean messages into the checks in `pushes` (batch, position,
+    edge type, part, unknown). Each constraint has its slopes by the messages in `rows`, and by
+    those unknowns in `corner`. `response` is its slope by them once the messages have followed.
     """
 
     def __init__(self, factors: Factors, pushes: Array, rows: Array, corner: Array) -> None:
-        self.factors, size = factors, factors.rank.size
-        self._rows, self.answers = rows.reshape(-1, size), np.zeros((size, 0))
-        if len(pushes):
-            pushed = pushes.transpose(2, 3, 1, 0).reshape(pushes.shape[2], -1, len(pushes))
-            self.answers = factors.solve((factors.at_checks @ pushed).reshape(size, -1))
-        self.response = self._rows @ self.answers + corner
+        pushed = factors.at_checks @ pushes.reshape(*pushes.shape[:2], -1, pushes.shape[-1])
+        self.factors, self._rows = factors, rows
+        self.answers = factors.solve(pushed.reshape(len(rows), -1, pushes.shape[-1]))
+        self.response = rows @ self.answers + corner
 
     def step(self, change: Array, excess: Array) -> tuple[Array, Array]:
         """Newton's step in both, from update − messages and the constraints' excess."""
-        free = self.factors.solve(change)
-        further: Any = -np.linalg.solve(self.response, excess + self._rows @ free)
-        return free + self.answers @ further, further
+        free = self.factors.solve(change[..., None])
+        further = -inverses(self.response) @ (excess[..., None] + self._rows @ free)
+        return (free + self.answers @ further)[..., 0], further[..., 0]
+
+
+def inverses(matrices: Array) -> Array:
+    """Of a batch of small matrices; NaN for a singular one, which then spoils no other."""
+    regular = np.abs(np.linalg.det(matrices)) > 0
+    return np.asarray(np.linalg.inv(np.where(regular[:, None, None], matrices, np.nan)))

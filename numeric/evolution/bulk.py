@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from numeric.codes.coupling import Coupling
 from numeric.evolution.chain import Array, Chain
+from numeric.roots import boundary
 
 _SWEEPS = 3000
 
@@ -14,7 +15,7 @@ _SWEEPS = 3000
 @cache
 def bulk(coupling: Coupling) -> Chain:
     """A ring of one position."""
-    return Chain.of(coupling, 1, "ring")
+    return Chain.around(coupling, 1)
 
 
 def bulk_messages(coupling: Coupling, eps: ArrayLike) -> Array:
@@ -59,10 +60,4 @@ def stability_threshold(coupling: Coupling) -> float:
         slopes = chain.step(q + nudges[zero], eps)[:, 0, zero] * 1e100
         return bool(np.abs(np.linalg.eigvals(slopes)).max() < 1)
 
-    low, high = 0.0, 1.0
-    if stable(1 - 1e-9):
-        return 1.0
-    while high - low > 1e-10:
-        middle = (low + high) / 2
-        low, high = (middle, high) if stable(middle) else (low, middle)
-    return low
+    return 1.0 if stable(1 - 1e-9) else round(boundary(lambda x: not stable(x), 0, 1, 1e-11), 10)

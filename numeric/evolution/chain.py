@@ -5,7 +5,7 @@ Values at bits have the shape (…, slot, position, bit type), with a slot for e
 Leading axes are a batch.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from numeric.codes.coupling import Coupling
+from numeric.codes.ending import TERMINATED, TRUNCATED, Ending
 from numeric.evolution.lumping import lumped
 
 Array = NDArray[np.float64]
@@ -78,21 +79,17 @@ class Chain:
 
     @classmethod
     def of(
-        cls,
-        coupling: Coupling,
-        L: int,
-        ending: str = "terminated",
-        known: ArrayLike = 0.0,
-        cut: int | None = None,
+        cls, coupling: Coupling, L: int, ending: Ending = TERMINATED, known: ArrayLike = 0.0
     ) -> "Chain":
-        """A "terminated" or "truncated" chain or a "ring", with the `known` share of each position.
-
-        `cut` is the first check position that a window has not reached.
-        """
+        """L positions, with the `known` share of each. An ending that is not closed cuts there."""
         types = types_of(coupling)
-        checks = {"terminated": L + types.memory, "truncated": L, "ring": L}[ending]
         unknown = 1 - np.broadcast_to(np.asarray(known, dtype=float), (L,))
-        return cls(types, unknown, checks if cut is None else min(cut, checks), ending == "ring")
+        return cls(types, unknown, L + types.memory * ending.closed)
+
+    @classmethod
+    def around(cls, coupling: Coupling, L: int, known: ArrayLike = 0.0) -> "Chain":
+        """A ring of L positions."""
+        return replace(cls.of(coupling, L, TRUNCATED, known), ring=True)
 
     @property
     def L(self) -> int:

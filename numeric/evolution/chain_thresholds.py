@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.codes.coupling import Coupling
+from numeric.codes.ending import TRUNCATED
 from numeric.errors import ConvergenceError
 from numeric.evolution.bulk import bulk, bulk_messages, ever_decodes, stability_threshold
 from numeric.evolution.chain import Array, Chain
@@ -84,7 +85,7 @@ def still_wave(coupling: Coupling) -> StillWave:
     eps = max(_capacity(bulk(coupling)), 1.02 * lowest)
     for scale in _WIDENINGS:
         behind, ahead = round((5 + w) * scale), round((12 + 1.5 * w) * scale)
-        curve = FixedPoints(Chain.of(coupling, behind + ahead, "truncated"))
+        curve = FixedPoints(Chain.of(coupling, behind + ahead, TRUNCATED))
         points = _one_period(curve, eps, behind, lowest)
         hardest = curve.lowest(points)
         if hardest.eps < lowest + _CLOSE:

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from numeric.codes.code import CoupledCode
-from numeric.evolution.residual import DecoderEvolution, Schedule
+from numeric.evolution.flooding import Schedule
+from numeric.evolution.residual import DecoderEvolution
+from numeric.roots import boundary
 
 LONGEST_DOPED = 5000
 """A doped chain is run whole, so a longer one gets no answer, unless a window meets its period."""
@@ -31,7 +33,7 @@ def decoder_threshold(
     if period and schedule.window and max(_ENOUGH_PERIODS * period, _LONG) < code.L:
         # Past the first few, a window meets every period in the same state.
         code = code.changed(L=max(_ENOUGH_PERIODS, _LONG // period) * period)
-    evolution = DecoderEvolution(code.coupling, code.L, code.termination == "terminated", schedule)
+    evolution = DecoderEvolution(code.coupling, code.L, code.ending.closed, schedule)
     if code.pattern and evolution.reach > LONGEST_DOPED:
         return math.nan
     sent, known = float(code.L), np.zeros(1)
@@ -53,7 +55,9 @@ def decoder_threshold(
             low, high = (limit + step, high) if decodes(limit + step) else (low, limit + step)
     if low < limit < high:
         return limit
-    while high - low > _TOLERANCE:
-        middle = (low + high) / 2
-        low, high = (middle, high) if decodes(middle) else (low, middle)
-    return 1.0 if high == 1 and decodes(1.0) else low
+    if high == 1 and decodes(1.0):
+        return 1.0
+    # From just below, where it still decodes.
+    return max(
+        boundary(lambda eps: not decodes(eps), low, high, _TOLERANCE / 2) - _TOLERANCE / 2, low
+    )

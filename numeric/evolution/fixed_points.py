@@ -128,18 +128,16 @@ class FixedPoints:
             drift = abs(self.sizes(q + change.reshape(q.shape)).sum() / now - 1)
             if max(error, drift, abs(excess)) < _TOLERANCE:
                 return FixedPoint(eps, size, q)
+            known = chain.types.to_checks(1 - y, 1.0)
             factors = self._band.factored(
-                slot_slopes(product_of_others, heard[None]) * chain.channel(eps),
-                slot_slopes(chain.types.all_others_known, chain.types.to_checks(1 - y, 1.0)[None]),
+                slot_slopes(product_of_others, heard[None, None]) * chain.channel(eps),
+                slot_slopes(chain.types.all_others_known, known[None, None]),
                 damping=min(error, 1) + _TOLERANCE,
             )
-            push = chain.to_sockets(others * ~chain.types.punctured)[None, None]
-            row = self._band.gradient(others * chain.bits) / now
-            try:
-                slopes = Bordered(factors, push, row, np.zeros((1, 1)))
-                step, more = slopes.step(change, np.array([excess]))
-            except np.linalg.LinAlgError:
-                return None
+            push = chain.to_sockets(others * ~chain.types.punctured)[None, ..., None, None]
+            row = self._band.gradient((others * chain.bits)[None, None]) / now
+            slopes = Bordered(factors, push, row, np.zeros(1))
+            (step,), (more,) = slopes.step(change[None], np.array([[excess]]))
             share = _LONGEST_STEP / max(np.abs(step).max(), abs(more[0]) / eps, _LONGEST_STEP)
             q = np.clip(q + share * step.reshape(q.shape), q / 20, 1)
             eps, last = min(max(eps + share * float(more[0]), eps / 2), 1.0), eps

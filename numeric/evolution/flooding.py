@@ -12,11 +12,21 @@ from numpy.typing import ArrayLike
 from numeric.evolution.chain import Array, Chain, Index
 from numeric.jit import kernel
 
-UNLIMITED = 1e18
-"""A step of so many iterations ends when no message moves."""
-
-_AT_REST = 1e-9
+_PATIENCE = 400_000
 _NOTHING = 1e-100
+
+
+class Schedule(NamedTuple):
+    """A decoder's window and limits, with None for none.
+
+    No limit means so many iterations that a wave crosses the chain unless it is within about 1e-5
+    of its threshold.
+    """
+
+    window: int | None
+    iterations: float | None = None
+    first_iterations: float | None = None
+    square: bool = False
 
 
 class ChainArrays(NamedTuple):
@@ -28,7 +38,9 @@ class ChainArrays(NamedTuple):
     counted: Array
     check_edge: Index
     sockets: Index
+    norm: Array
     memory: int
+    at_rest: float
 
 
 class FloodingEvolution:
@@ -40,16 +52,21 @@ class FloodingEvolution:
     [4.0, 3.0, 0.0]
     """
 
-    def __init__(self, chain: Chain, eps: ArrayLike, square: bool = False) -> None:
-        types, self.square = chain.types, square
+    def __init__(
+        self, chain: Chain, eps: ArrayLike, square: bool = False, at_rest: float = 1e-9
+    ) -> None:
+        """A step ends early once no message falls by the share `at_rest`."""
+        types, self.square, self.least_push = chain.types, square, 0.0
         self._wiring = wiring = ChainArrays(
             np.ascontiguousarray(chain.wiring.transpose(1, 2, 0)),
-            np.ascontiguousarray(chain.fill.transpose(1, 2, 0)),
+            np.array(chain.fill.transpose(1, 2, 0), order="C"),
             np.array(np.broadcast_to(chain.channel(eps), chain.bits.shape), order="C"),
             chain.bits * ~types.punctured,
             np.ascontiguousarray(types.check_edge.T),
             np.ascontiguousarray(types.sockets),
+            np.ones(chain.checks * types.edges + 1),
             types.memory,
+            at_rest,
         )
         self._q = np.ones(chain.checks * types.edges + 1)
         self._sent = wiring.channel[..., None] * wiring.fill
@@ -60,6 +77,25 @@ class FloodingEvolution:
     def messages(self) -> Array:
         """A copy of those from the checks, as (position, edge type)."""
         return self._q[:-1].reshape(-1, self._wiring.sockets.size).copy()
+
+    def condition(self, erased: Array, gain: Array, norm: Array) -> None:
+        """Start from a stall: the first positions have only these shares of their bits `erased`.
+
+        The messages into their checks are multiplied by `gain`, and those out of them divided by
+        `norm`. Such a check ignores a change of less than `least_push`.
+        """
+        wiring = self._wiring
+        wiring.channel[: len(erased)], wiring.norm[: norm.size] = erased, norm.ravel()
+        wiring.fill[:] = wiring.fill * np.r_[gain.ravel(), wiring.norm[gain.size :]][wiring.target]
+        self._sent = wiring.channel[..., None] * wiring.fill
+        self.erased = (wiring.channel * wiring.counted).sum(axis=1)
+
+    def decode(self, schedule: Schedule, rears: ArrayLike = (0,)) -> Array:
+        """`erased` once the window has had its turn at each of these rears: the one schedule."""
+        W, each, first, _ = schedule
+        rears = np.asarray(rears)
+        counts = np.where((rears == 0) & bool(W), first or _PATIENCE, each or _PATIENCE)
+        return self.advance(rears, rears + (W or self._q.size), counts)
 
     def run(self, rear: ArrayLike, front: ArrayLike, iterations: ArrayLike) -> Array:
         """Take steps that each iterate the check positions rear … front − 1.
@@ -76,7 +112,16 @@ class FloodingEvolution:
     def _steps(self, rear: ArrayLike, front: ArrayLike, counts: ArrayLike, keep: bool) -> Array:
         steps = np.stack(np.broadcast_arrays(rear, front, np.atleast_1d(counts)), 1).astype(float)
         history = np.empty((len(steps) * keep, self.erased.size))
-        _flood(self._wiring, self.square, steps, self._q, self._sent, self.erased, history)
+        _flood(
+            self._wiring,
+            self.square,
+            self.least_push,
+            steps,
+            self._q,
+            self._sent,
+            self.erased,
+            history,
+        )
         return history
 
 
@@ -84,6 +129,7 @@ class FloodingEvolution:
 def _flood(
     wiring: ChainArrays,
     square: bool,
+    push: float,
     steps: Array,
     q: Array,
     sent: Array,
@@ -104,7 +150,7 @@ def _flood(
                 for kind in range(sent.shape[1]):
                     for slot in range(sent.shape[2]):
                         y[wiring.target[i, kind, slot]] += sent[i, kind, slot]
-            moved, moved_to = _update_checks(wiring, y, q, low, high, min(left, 1.0), before)
+            moved, moved_to = _update_checks(wiring, y, q, low, high, min(left, 1.0), push, before)
             first = max(first, rear) if square else first
             _update_bits(wiring, q, sent, erased, first, last, before)
             # Only the neighbours of a check that moved can move next.
@@ -133,7 +179,14 @@ def _any_of(chance: float, count: int) -> float:
 
 @kernel(inline="always")
 def _update_checks(
-    wiring: ChainArrays, y: Array, q: Array, low: int, high: int, share: float, before: Array
+    wiring: ChainArrays,
+    y: Array,
+    q: Array,
+    low: int,
+    high: int,
+    share: float,
+    push: float,
+    before: Array,
 ) -> tuple[int, int]:
     """Returns the range of check positions that moved, which is reversed if none did."""
     edges, slots = wiring.sockets.size, wiring.check_edge.shape[1]
@@ -152,10 +205,12 @@ def _update_checks(
                 e = wiring.check_edge[kind, slot]
                 if e < edges:
                     old = q[at * edges + e]
-                    new = _either(before[slot], after)
+                    new, norm = _either(before[slot], after), wiring.norm[at * edges + e]
+                    if norm < 1:
+                        new = new / norm if new < norm * (1 - push) else 1.0
                     new = new if share == 1 else old ** (1 - share) * new**share
                     q[at * edges + e] = new if new > _NOTHING else 0.0
-                    if old - new > _AT_REST * old:
+                    if old - new > wiring.at_rest * old:
                         moved, moved_to = min(moved, at), at + 1
                     if slot:
                         after = _either(after, _any_of(y[at * edges + e], wiring.sockets[e]))

@@ -9,14 +9,16 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.integrate import trapezoid
 
 from numeric.codes.coupling import Coupling
+from numeric.codes.ending import TRUNCATED
 from numeric.evolution.chain import Array, Chain
 from numeric.evolution.flooding import FloodingEvolution
 
 LEAST = 1e-300
 _KEPT = 512
-_LONGEST_PACE = 2000
+_LONGEST_CROSSING = 2000
 _SAMPLES_A_POSITION = 8
 _TAIL_LEVEL = 3e-3
 _CREEP = 1.1
@@ -25,15 +27,15 @@ _SLOWDOWNS = (0.04, 0.25)
 
 @dataclass(frozen=True)
 class Motion:
-    """In the open the wave is at x at the time `start` + x·`pace`, and `bulk` bits per N are
-    erased at a position ahead of it. A position `behind` it has e^`log_tail` left.
+    """In the open the wave is at x at the time `start` + x·`crossing_time`, and `bulk` bits per N
+    are erased at a position ahead of it. A position `behind` it has e^`log_tail` left.
 
     `settling` is the bulk after each of the first iterations.
     """
 
     coupling: Coupling
     eps: float
-    pace: float
+    crossing_time: float
     start: float
     bulk: float
     behind: Array
@@ -59,7 +61,7 @@ class Rear:
     log_loss: Array
 
 
-def span(coupling: Coupling) -> int:
+def decoupling_length(coupling: Coupling) -> int:
     """A number of positions past which a wave and an end no longer feel each other."""
     return 6 + 2 * coupling.memory
 
@@ -69,15 +71,15 @@ def motion(coupling: Coupling, eps: float) -> Motion | None:
     """None if no wave travels: it does not start, or the bulk decodes before it arrives.
 
     >>> wave = motion(Coupling.semi_structured(4, 8), 0.46)
-    >>> round(wave.pace, 2), round(wave.bulk, 3), round(wave.tail_length(1e-3), 1)
+    >>> round(wave.crossing_time, 2), round(wave.bulk, 3), round(wave.tail_length(1e-3), 1)
     (5.5, 0.427, 3.3)
     """
-    reach = span(coupling)
+    reach = decoupling_length(coupling)
     first, last, far = reach - 4, reach + 2, 3 * reach
-    flooding = FloodingEvolution(Chain.of(coupling, far + reach, "truncated"), eps)
+    flooding = FloodingEvolution(Chain.of(coupling, far + reach, TRUNCATED), eps)
     rows, times, stride = [flooding.erased.copy()[None]], [np.zeros(1)], 1
     while rows[-1][-1, last + reach // 2 + 1] > rows[-1][-1, far] / 2 > 0:
-        if times[-1][-1] > _LONGEST_PACE * 2 * reach:
+        if times[-1][-1] > _LONGEST_CROSSING * 2 * reach:
             return None
         rows.append(flooding.run(0, far + reach, np.full(16, stride)))
         times.append(times[-1][-1] + stride * np.arange(1, 17))
@@ -86,16 +88,18 @@ def motion(coupling: Coupling, eps: float) -> Motion | None:
     half = erased[:, far] / 2
     # An integral over time, unlike a crossing, does not feel where whole iterations fall.
     share = np.minimum(erased[:, first : last + 1] / np.maximum(2 * half, LEAST)[:, None], 1)
-    passed = np.trapezoid(share**2 * (3 - 2 * share), time, axis=0)
+    passed = trapezoid(share**2 * (3 - 2 * share), time, axis=0)
     bulk = 2 * float(np.interp(passed[-1], time, half))
     if not (passed[-1] > passed[0] + 1 and bulk > _TAIL_LEVEL * erased[0, far]):
         return None
-    pace, at = np.polyfit(np.arange(first, last + 1) + 0.5, passed, 1)
+    crossing_time, at = np.polyfit(np.arange(first, last + 1) + 0.5, passed, 1)
     log_tail = np.log(np.maximum(erased[:, first], LEAST))
-    kept = np.r_[True, np.diff(log_tail) < 0] & (time >= passed[0] - 2 * pace)
-    behind = (time[kept] - at) / pace - first - 0.5
+    kept = np.r_[True, np.diff(log_tail) < 0] & (time >= passed[0] - 2 * crossing_time)
+    behind = (time[kept] - at) / crossing_time - first - 0.5
     settling = np.interp(np.arange(min(time[-1], 400)), time, erased[:, far])
-    return Motion(coupling, eps, float(pace), float(at), bulk, behind, log_tail[kept], settling)
+    return Motion(
+        coupling, eps, float(crossing_time), float(at), bulk, behind, log_tail[kept], settling
+    )
 
 
 @lru_cache(_KEPT)
@@ -104,12 +108,12 @@ def lag(coupling: Coupling, eps: float, lead: float) -> float:
 
     A slide has the iterations for `lead` positions. The wave's place is read from its tail.
     """
-    wave, reach = _moving(coupling, eps), span(coupling)
+    wave, reach = _moving(coupling, eps), decoupling_length(coupling)
     slides = reach + math.ceil((reach if lead < 3 else 0) / (lead - 1) / 2)
-    flooding = FloodingEvolution(Chain.of(coupling, reach + slides, "truncated"), eps)
-    flooding.advance(0, reach, wave.start + wave.pace * reach / 2)
+    flooding = FloodingEvolution(Chain.of(coupling, reach + slides, TRUNCATED), eps)
+    flooding.advance(0, reach, wave.start + wave.crossing_time * reach / 2)
     front = reach + 1 + np.arange(slides)
-    erased = flooding.advance(front - 2 * reach, front, lead * wave.pace)
+    erased = flooding.advance(front - 2 * reach, front, lead * wave.crossing_time)
     # Of the two positions whose bits straddle the level, the nearer has the more say.
     level = _TAIL_LEVEL * wave.bulk
     i = max(int(np.argmax(erased > level)), 1)
@@ -121,13 +125,13 @@ def lag(coupling: Coupling, eps: float, lead: float) -> float:
 @lru_cache(_KEPT)
 def rear(coupling: Coupling, eps: float, square: bool) -> Rear:
     """Lets a rear that is a little quicker than the wave creep up on it, until the wave is lost."""
-    wave, reach = _moving(coupling, eps), span(coupling)
-    each = wave.pace / _CREEP
+    wave, reach = _moving(coupling, eps), decoupling_length(coupling)
+    each = wave.crossing_time / _CREEP
     head = min(wave.tail_length(1e-7 * wave.bulk), reach / 2 + 1) + 1
     slides = reach + math.ceil(head / (1 - 1 / _CREEP))
     L = slides + 2 * reach
-    flooding = FloodingEvolution(Chain.of(coupling, L, "truncated"), eps, square)
-    began = wave.start + wave.pace * head
+    flooding = FloodingEvolution(Chain.of(coupling, L, TRUNCATED), eps, square)
+    began = wave.start + wave.crossing_time * head
     flooding.advance(0, 3 * reach, began)
     stride = math.ceil(each / _SAMPLES_A_POSITION)
     parts = np.diff(np.r_[np.arange(0, each, stride), each])
@@ -156,6 +160,25 @@ def rear(coupling: Coupling, eps: float, square: bool) -> Rear:
     return Rear(float(block), float(width), distance[::-1], np.maximum.accumulate(log_loss)[::-1])
 
 
+def messages_behind(wave: Motion) -> tuple[Array, Array]:
+    """Distances behind a wave in the open, and the log of each edge type's erasure rate there."""
+    reach, w = decoupling_length(wave.coupling), wave.coupling.memory
+    flooding = FloodingEvolution(Chain.of(wave.coupling, 3 * reach, TRUNCATED), wave.eps)
+    places, stride = (
+        np.arange(w, 2 * reach + w),
+        math.ceil(2 * wave.crossing_time / _SAMPLES_A_POSITION),
+    )
+    now = math.ceil(wave.start + wave.crossing_time * (reach + w))
+    behind, messages = [], []
+    for n in range(math.ceil(wave.crossing_time / stride)):
+        flooding.advance(0, 3 * reach, stride if n else now)
+        behind.append((now + n * stride - wave.start) / wave.crossing_time - places)
+        messages.append(flooding.messages[places])
+    order = np.argsort(distances := np.concatenate(behind))
+    logs = np.log(np.maximum(np.concatenate(messages)[order], LEAST))
+    return np.asarray(distances[order], float), np.minimum.accumulate(logs).T
+
+
 @lru_cache(32)
 def collapse(coupling: Coupling, eps: float, L: int, terminated: bool, limit: int) -> Array:
     """The erased bits of L positions under full BP, as (iterations, position).
@@ -165,7 +188,7 @@ def collapse(coupling: Coupling, eps: float, L: int, terminated: bool, limit: in
     chain = (
         Chain.of(coupling, L)
         if terminated
-        else Chain.of(coupling, L + 3 * span(coupling), "truncated")
+        else Chain.of(coupling, L + 3 * decoupling_length(coupling), TRUNCATED)
     )
     flooding = FloodingEvolution(chain, eps)
     rows = [flooding.erased[None, :L].copy()]

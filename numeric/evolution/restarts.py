@@ -6,9 +6,11 @@ import numpy as np
 
 from numeric.codes.code import CoupledCode
 from numeric.codes.coupling import Coupling
+from numeric.codes.ending import TRUNCATED
 from numeric.evolution.chain import Array, Chain
 from numeric.evolution.chain_thresholds import least_eps
 from numeric.evolution.fixed_points import FixedPoint, FixedPoints, until
+from numeric.roots import boundary
 
 Shares = tuple[float, ...]
 """The known share of each position of a doping point, from its first to its last."""
@@ -16,7 +18,6 @@ Shares = tuple[float, ...]
 _START_ABOVE = 0.03
 _NO_FOLD = 2e-6
 _SLIDE_ITERATIONS = 600
-_BISECTIONS = 11
 
 
 class Fold(NamedTuple):
@@ -40,7 +41,7 @@ def fold(coupling: Coupling, shares: Shares, uncoupled: float, limit: float) -> 
     """The least ε at which a ring with this point has a stuck fixed point; at most ε*, `limit`."""
     w, room = coupling.memory, 2 * coupling.memory + 10
     known = np.pad(shares, room)
-    ring = Chain.of(coupling, known.size, "ring", known)
+    ring = Chain.around(coupling, known.size, known)
     near = np.pad(np.ones(len(shares) + 2 * w + 4), room - w - 2)
     if terminates(coupling, shares) or limit <= uncoupled:
         return Fold(limit, ring, near, None)
@@ -63,7 +64,7 @@ def fold(coupling: Coupling, shares: Shares, uncoupled: float, limit: float) -> 
 def doped_chain_threshold(code: CoupledCode, limit: float) -> float:
     """The largest ε at which BP decodes a doped chain. A long gap brings it down to `limit`."""
     coupling, period, L = code.coupling, code.doping_period, code.L
-    endless, long_gap = code.termination == "unterminated", 4 * coupling.memory + 60
+    endless, long_gap = code.ending.endless, 4 * coupling.memory + 60
     if period and endless:
         L = period
     elif period and 2 * (period + long_gap) < L:
@@ -73,7 +74,7 @@ def doped_chain_threshold(code: CoupledCode, limit: float) -> float:
     if (endless and not period) or np.diff([0, *sorted(doped), L]).max() > long_gap:
         return limit
     known = [code.known_share(position) for position in range(L)]
-    chain = Chain.of(coupling, L, "ring" if endless else "terminated", known)
+    chain = Chain.around(coupling, L, known) if endless else Chain.of(coupling, L, known=known)
     return max(least_eps(chain, limit), limit)
 
 
@@ -83,11 +84,7 @@ def window_threshold(
     """The ε between `low` and `high` up to which a window that has lost its wave gets a new one."""
     if window_loss(coupling, shares, window, high - 1e-4) is not None:
         return high
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        restarts = window_loss(coupling, shares, window, middle) is not None
-        low, high = (middle, high) if restarts else (low, middle)
-    return (low + high) / 2
+    return boundary(lambda x: window_loss(coupling, shares, window, x) is None, low, high, 2e-5)
 
 
 def window_loss(coupling: Coupling, shares: Shares, window: int, eps: float) -> float | None:
@@ -95,15 +92,15 @@ def window_loss(coupling: Coupling, shares: Shares, window: int, eps: float) -> 
 
     It is negative, since the point's left wave comes back some way. None if no wave goes on.
     """
-    from numeric.evolution.flooding import FloodingEvolution
+    from numeric.evolution.flooding import FloodingEvolution, Schedule
 
     w = coupling.memory
     before, after = window + 2 * w + 8, 2 * w + 6
     known = np.r_[np.zeros(before), shares, np.zeros(after + window + w)]
     # The first w check positions are never in view, so no wave starts from the left end.
     rear = np.arange(w, before + len(shares) + after)
-    flooding = FloodingEvolution(Chain.of(coupling, known.size, "truncated", known), eps)
-    erased = flooding.advance(rear, rear + window, _SLIDE_ITERATIONS)
+    flooding = FloodingEvolution(Chain.of(coupling, known.size, TRUNCATED, known), eps)
+    erased = flooding.decode(Schedule(window, _SLIDE_ITERATIONS), rear)
     stuck = erased[w + 4]
     if not erased[rear[-1] - w] < 1e-2 * stuck:
         return None

@@ -10,6 +10,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from numeric.channels.erasure import ERASURE
+
 SELF_STARTING = 0.8
 """The `uncoupled_margin` below which waves start by themselves within about 1000 positions."""
 
@@ -83,11 +85,11 @@ def eps_at(dv: int, dc: int, z: float) -> float:
 def uncoupled_margin(dv: int, dc: int, N: int, eps: ArrayLike) -> NDArray[np.float64]:
     """How far ε is above the uncoupled threshold, in deviations of one position's erasure rate.
 
-    Where it is small, lucky stretches of the bulk decode unaided and start waves of their own.
+    Where it is small, parts of the bulk with few erasures decode unaided and start waves of their own.
     Measured for dv = 3 and 4, that happens at one position in 150 at 0.4, and one in 10⁴ at 0.9.
     """
     threshold = uncoupled_threshold(dv, dc)
-    return (np.asarray(eps, dtype=float) - threshold) * math.sqrt(N / (threshold * (1 - threshold)))
+    return (np.asarray(eps, dtype=float) - threshold) * math.sqrt(N / ERASURE.variance(threshold))
 
 
 def _check_message(dc: int, x: ArrayLike) -> NDArray[np.float64]:
@@ -108,7 +110,8 @@ def _critical_point(dv: int, dc: int) -> float:
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
-    """Bisect a rising sign change. Importing scipy.optimize would slow every prediction."""
+    """A rising sign change, to the last bit. The paper's model prints every digit of these
+    thresholds, and would wait a fifth longer for the import of scipy.optimize."""
     while low < (middle := (low + high) / 2) < high:
         low, high = (low, middle) if function(middle) > 0 else (middle, high)
     return low

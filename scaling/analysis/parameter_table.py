@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from numeric.codes.code import CoupledCode, coupled
+from numeric.codes.coupling import Coupling
 from numeric.codes.ensemble import Ensemble
 from numeric.evolution.thresholds import eps_at, reduced_eps
 from scaling.erasure_rates import ErasureRates, Number, float_eps
@@ -16,9 +17,8 @@ from scaling.output.result import Result, with_settings
 from scaling.output.settings import LEADING_FOR_ANY_N
 from scaling.prediction.models.paper import SHORTEST_STEADY_STATE
 from scaling.solving.interpolation import Array
-from scaling.solving.open_wave import open_wave
+from scaling.solving.lone_wave import lone_wave
 from scaling.solving.spans import chain_span, checked_wave, sides, span
-from scaling.solving.stalls import exponent
 from scaling.solving.waves import check_noise, wave
 
 _NEAR_THRESHOLD = (0.97, 0.985)
@@ -102,13 +102,18 @@ def parameters(
 _Solved = tuple[str, dict[str, Any], dict[str, Any]]
 
 
+def _exponent(side: Coupling, eps: Array) -> Array:
+    one = lone_wave(side, eps)
+    return np.where(one.solved, one.barrier**2 / 2, np.nan)
+
+
 def _of_ensemble(code: CoupledCode, eps: Array, noise: str | None, progress: bool) -> _Solved:
     dv, dc = code.degrees
     source = check_noise(dv, dc, noise)
     one = wave(dv, dc, eps, source, progress, hold_weak=False)
-    alpha, beta = one.steady_state(code.L, code.termination)
+    alpha, beta = one.steady_state(code.L, code.ending)
     arrays = {name: getattr(one, name) for name in ("gamma", "nu", "theta", "theta0", "speed")}
-    arrays |= dict.fromkeys(("exponent", "right_exponent"), exponent(dv, dc, eps))
+    arrays |= dict.fromkeys(("exponent", "right_exponent"), _exponent(code.coupling, eps))
     short = one.speed * (beta - alpha) < SHORTEST_STEADY_STATE
     raised = {"short-chain": short, "weak-wave": one.weak}
     return source, arrays | {"alpha": alpha, "beta": beta}, raised
@@ -125,10 +130,11 @@ def _of_protograph(code: CoupledCode, eps: Array, noise: str | None, progress: b
     for side in both[::-1]:
         exponents.append(np.full(eps.size, np.nan))
         if span(side).has_wave:
-            one = open_wave(side, eps)
-            exponents[-1], lost = one.barrier**2 / 2, lost | (np.isnan(one.barrier) & (one.z > 0))
-            speed = np.fmin(speed, float(coupling.sent_share) / one.sent_density)
-            theta = one.decay * speed if side is coupling else theta
+            one, exponents[-1] = lone_wave(side, eps), _exponent(side, eps)
+            lost |= ~one.solved & (span(side).reduced_eps(eps) > 0)
+            sent = np.where(one.solved, one.sent_density, np.nan)
+            speed = np.fmin(speed, float(coupling.sent_share) / sent)
+            theta = np.where(one.solved, one.decay * speed, np.nan) if side is coupling else theta
     arrays = {"exponent": exponents[-1], "theta": theta, "speed": speed}
     arrays |= {"right_exponent": exponents[0]} if terminated else {}
     return "covariance", arrays, {"weak-wave": lost}

@@ -91,7 +91,7 @@ def threshold(
     restarts = None
     if code.pattern:
         from numeric.evolution.restarts import doped_chain_threshold
-        from scaling.solving.restarts import doping_threshold
+        from scaling.solving.doping_points import doping_threshold
 
         own, points = doped_chain_threshold(code, limit), DopingPoints.of(code).points
         restarts = max(doping_threshold(code.coupling, point.shares) for point in points)
@@ -113,6 +113,6 @@ def _of_decoder(code: CoupledCode, decoder: Decoder, residual: float, own: float
     if decoder == FULL_BP and code.coupling.degrees and residual <= 1e-3:
         return own
     from numeric.evolution.decoder_threshold import decoder_threshold
-    from numeric.evolution.residual import Schedule
+    from numeric.evolution.flooding import Schedule
 
     return decoder_threshold(code, Schedule(*astuple(decoder)), residual, own)

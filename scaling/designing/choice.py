@@ -10,8 +10,8 @@ from numeric.codes.code import MAX_N
 from numeric.decoders.decoder import Decoder
 from scaling.output.flags import doubts
 from scaling.prediction.auto.answer import law_curve
-from scaling.prediction.curve import Curve, in_floats
-from scaling.prediction.models.contract import Request
+from scaling.prediction.contract import Request
+from scaling.prediction.curve import Curve
 from scaling.prediction.target import Target
 
 
@@ -90,7 +90,7 @@ class Window:
     def curve(self, N: int, eps: NDArray[np.float64]) -> Curve:
         """The law's rates, also for a model that may measure."""
         request = self._request(N, eps)
-        return in_floats(request) if request.model.law is None else law_curve(request)
+        return request.curve() if request.model.law is None else law_curve(request)
 
     def at(self, N: int, eps: float, row: Curve | None = None) -> Choice:
         """The choice of this N at this ε. `row` is its prediction, if that is known."""

@@ -11,7 +11,7 @@ from numeric.decoders.decoder import MAX_ITERATIONS
 from scaling.designing import searches
 from scaling.designing.choice import Choice, Window
 from scaling.erasure_rates import ErasureRates, float_eps
-from scaling.prediction.models.contract import Request
+from scaling.prediction.contract import Request
 from scaling.prediction.outcome import KINDS
 from scaling.prediction.target import Target, TargetLike, read_target
 

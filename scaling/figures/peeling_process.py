@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from numeric.codes.ending import TERMINATED, TRUNCATED, UNTERMINATED, Ending
 from numeric.codes.ensemble import Ensemble
-from numeric.stalls.ornstein_uhlenbeck import hit_times
+from numeric.trajectories.ornstein_uhlenbeck import hit_times
 from scaling.analysis.mean_trajectories import mean_trajectory
 from scaling.analysis.parameter_table import parameters
 from scaling.figures.drawing import Drawing, Table, panels

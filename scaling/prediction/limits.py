@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from derivations.functions import scaled
 from derivations.functions.floats import FLOATS
-from scaling.prediction.models.contract import Request
-from scaling.prediction.models.waterfall import Waterfall
+from scaling.prediction.contract import Request
 from scaling.solving.spans import span
 
 _PROBES = 24
@@ -25,7 +24,7 @@ def waterfall_ceiling(request: Request, threshold: Any) -> list[NDArray[np.float
     eps = np.linspace(lowest, float(threshold), _PROBES + 2)[1:-1]
     probe = replace(request, eps=eps, exact_eps=None, arithmetic=FLOATS)
     inputs = probe.model.inputs(probe)
-    logs = [scaled.log10(rate) for rate in inputs.law.rates(Waterfall(probe))]
+    logs = [scaled.log10(rate) for rate in inputs.law.rates(probe)]
     doubtful = np.logical_or(inputs.undefined, inputs.flags.get("short-chain", False))
     trusted = np.flatnonzero(np.isfinite(logs[0]) & ~doubtful & (eps > lowest))
     if trusted.size < 2:

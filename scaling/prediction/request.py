@@ -16,9 +16,10 @@ from scaling.output.plot_file import PlotPath, plot_to
 from scaling.prediction.auto.answer import answer
 from scaling.prediction.auto.budget import Budget, in_turns, with_budget
 from scaling.prediction.auto.target import answer_target
-from scaling.prediction.curve import Curve, in_digits, in_floats, joined
+from scaling.prediction.columns import in_digits
+from scaling.prediction.contract import PARAMETERS, Request
+from scaling.prediction.curve import Curve, joined
 from scaling.prediction.models import any_measures, model_for
-from scaling.prediction.models.contract import PARAMETERS, Request
 from scaling.prediction.outcome import Prediction
 from scaling.prediction.target import Target, TargetLike, read_target, solve_target
 from scaling.solving.waves import NOISE_SOURCES
@@ -173,7 +174,7 @@ def _curve(
         return exact, in_digits(request, exact.ravel(), digits)
     grid = float_eps(asked)
     request = replace(request, eps=grid.ravel())
-    return grid, in_floats(request) if budget is None else answer(request, budget)
+    return grid, request.curve() if budget is None else answer(request, budget)
 
 
 def _override(name: str, value: Any) -> Fraction:

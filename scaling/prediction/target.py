@@ -10,9 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scaling.erasure_rates import Number, exact_number
-from scaling.prediction.curve import in_floats
-from scaling.prediction.limited import unlimited
-from scaling.prediction.models.contract import Request
+from scaling.prediction.contract import Request
 from scaling.prediction.outcome import RATES
 
 _GRID = 256
@@ -53,7 +51,7 @@ def read_target(target: Any, columns: tuple[str, ...] = RATES) -> Target:
 
 
 def _log10_rate(request: Request, column: str, eps: NDArray[np.float64]) -> NDArray[np.float64]:
-    return in_floats(replace(request, eps=eps)).log10(column)
+    return replace(request, eps=eps).curve().log10(column)
 
 
 def _highest_eps(request: Request, target: Target) -> float | None:
@@ -89,7 +87,7 @@ def _by_few_points(request: Request, target: Target) -> float:
         # A rate falls about as a normal tail, so the root of its depth is nearly straight in ε.
         return math.sqrt(-target.log10) - math.sqrt(max(-max(log10, 2 * target.log10 - 9), 0))
 
-    high = low = solve_target(unlimited(request), target)
+    high = low = solve_target(request.unlimited(), target)
     step = _FIRST_STEP * high
     while not excess(low) <= 0:
         high, low, step = low, low - step, 2 * step

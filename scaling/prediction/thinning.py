@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from scaling.prediction.contract import Request
+from scaling.prediction.curve import Curve
 from scaling.prediction.outcome import RATES
 
 Array = NDArray[np.float64]
@@ -22,7 +25,26 @@ _LOG_OF_THE_LEAST_FLOAT = -750.0
 _PARAMETER_SCALE = 1e-3
 
 
-def thinned(eps: Array, evaluate: Callable[[Array], Columns]) -> Columns:
+def thinned(request: Request, exact: Callable[[Request], Curve]) -> Curve:
+    """The `exact` curve of the request, or for very many ε one within 0.1% of it."""
+    if request.eps.size <= FEWEST_POINTS:
+        return exact(request)
+    noise = []
+
+    def evaluate(eps: Array) -> Columns:
+        curve = exact(replace(request, eps=eps))
+        noise.append(curve.noise)
+        return curve.columns | {name: curve.log10(name) * math.log(10) for name in RATES}
+
+    with np.errstate(all="ignore"):
+        columns, least = _interpolated(request.eps, evaluate), math.log(np.finfo(float).tiny)
+        logs = {n: columns[n] / math.log(10) for n in RATES if (columns[n] < least).any()}
+        for name in RATES:
+            np.exp(columns[name], out=columns[name])
+    return Curve(columns, logs, noise[0])
+
+
+def _interpolated(eps: Array, evaluate: Callable[[Array], Columns]) -> Columns:
     """The columns at every ε, with rates as their natural logarithms, as `evaluate` gives them.
 
     A run of points is halved until its middle one lies on the line between its ends, with their

@@ -80,7 +80,7 @@ def _unseen_in_lifting(code: CoupledCode, eps: float, graphs: int, raw: bool) ->
 @cache
 def _small_sets(coupling: Coupling) -> Table:
     def count() -> dict[str, ArrayLike]:
-        from numeric.stalls.small_sets import small_sets
+        from numeric.floor.small_sets import small_sets
 
         # Four fifths of the Shannon limit stand in for the threshold, which takes longer to find.
         limit = 1 - float((1 - coupling.check_share) / coupling.sent_share)

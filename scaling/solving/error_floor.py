@@ -50,7 +50,7 @@ def _sum_along_chain(code: CoupledCode, arithmetic: Digits) -> list[tuple[Any, .
         spanning = arithmetic.evaluate(stopping_sets.sets_in_two_positions, N, dv, d, p2, p4, p22)
         inside = max(L - d, 0)
         # In an unterminated chain a set may run on past the positions that are counted.
-        starting += spanning * (L if code.termination == "unterminated" else inside)
+        starting += spanning * (L if code.ending.endless else inside)
         ending += spanning * inside
     halves = (starting + ending) / L
     return [

@@ -69,15 +69,25 @@ def between(nodes: Array, rows: Array, at: Array) -> Array:
     return np.asarray(rows[index] + share[:, None] * (rows[index + 1] - rows[index]))
 
 
-def cubic(nodes: Array, rows: Array, at: Array) -> Array:
-    """A row for each point, on a smooth cubic through the rows of the nodes. The ends are held."""
+def cubic_basis(nodes: Array) -> Array:
+    """The coefficients (power, interval, node) of the Hermite cubics that are 1 at one node each.
+
+    They are stored with a table, so that reading it need not wait for scipy.interpolate to load.
+    """
+    from scipy.interpolate import CubicHermiteSpline
+
+    values = np.eye(nodes.size)
+    slopes = np.gradient(values, nodes, axis=0, edge_order=2)
+    return np.asarray(CubicHermiteSpline(nodes, values, slopes).c)
+
+
+def cubic(nodes: Array, basis: Array, rows: Array, at: Array) -> Array:
+    """A row for each point, on the cubic through the rows of the nodes. The ends are held."""
     at = np.clip(at, nodes[0], nodes[-1])
     index = np.minimum(np.searchsorted(nodes, at, side="right"), nodes.size - 1) - 1
-    slopes, step = np.gradient(rows, nodes, axis=0, edge_order=2), np.diff(nodes)[index]
-    t, step = (x.reshape(-1, *[1] * (rows.ndim - 1)) for x in ((at - nodes[index]) / step, step))
-    bend = slopes[index] * (step * t * (1 - t) ** 2) - slopes[index + 1] * (step * t * t * (1 - t))
-    rise = t * t * (3 - 2 * t)
-    return np.asarray(rows[index] * (1 - rise) + rows[index + 1] * rise + bend)
+    t = (at - nodes[index]).reshape(-1, *[1] * (rows.ndim - 1))
+    a, b, c, d = np.tensordot(basis, rows, 1)
+    return np.asarray(((a[index] * t + b[index]) * t + c[index]) * t + d[index])
 
 
 def along(grid: Array, rows: Array, at: Array) -> Array:

@@ -1,7 +1,6 @@
 """Each ensemble's parameters at the interpolation nodes: solved once, then read from the cache.
 
-The solvers need numba, so they are imported only when the cache has no answer. Raise a table's
-version whenever a change to a solver or to the nodes changes its numbers.
+The solvers need numba, so they are imported only when the cache has no answer.
 """
 
 import math
@@ -21,7 +20,6 @@ from scaling.solving.interpolation import carried_on, refine, smooth_nodes
 LOWEST_NODE = 0.07
 HIGHEST_NODE = 0.995
 _HIGHEST_NOISE_NODE = 0.985
-_HIGHEST_EXPONENT_NODE = 0.985
 _NODES = 14
 # Outside these, a wave of large degrees is too slow or too long to follow in bounded memory.
 _SURE_NODES = (0.2, 0.85)
@@ -32,24 +30,18 @@ _MARGIN_TOLERANCE = 0.04
 @cache
 def mean_table(dv: int, dc: int, progress: bool = False) -> Table:
     """γ, and the margins: how many positions a wave crosses before α and after β."""
-    return _table("mean-v1", _solve_mean, dv, dc, progress)
+    return _table("mean", _solve_mean, dv, dc, progress)
 
 
 @cache
 def noise_table(dv: int, dc: int) -> Table:
     """ν, θ and θ0 by covariance evolution."""
-    return _table("covariance-v1", _solve_noise, dv, dc)
+    return _table("covariance", _solve_noise, dv, dc)
 
 
 def sampled_table(dv: int, dc: int, eps: float, report: Report) -> Table:
     """ν and θ from sampled trajectories at one ε, with a fixed seed."""
-    return _table("monte-carlo-v1", _sample_noise, dv, dc, eps, report)
-
-
-@cache
-def exponent_table(dv: int, dc: int) -> Table:
-    """I, the cost of a wall in the open."""
-    return _table("exponent-v1", _solve_exponent, dv, dc)
+    return _table("monte-carlo", _sample_noise, dv, dc, eps, report)
 
 
 def _table(
@@ -61,7 +53,7 @@ def _table(
         # The solver's own message names the ε of a node, which the user never gave.
         raise ConvergenceError(
             f"the scaling parameters of ({dv}, {dc}) cannot be solved: "
-            f"its {name.rpartition('-')[0]} table did not converge; simulate does not need them"
+            f"its {name} table did not converge; simulate does not need them"
         ) from error
 
 
@@ -115,17 +107,9 @@ def _solve_noise(dv: int, dc: int) -> dict[str, ArrayLike]:
     return {"z": nodes, "nu": nu, "theta": theta, "theta0": theta0}
 
 
-def _solve_exponent(dv: int, dc: int) -> dict[str, ArrayLike]:
-    from numeric.stalls.wall_costs import open_costs
-    from scaling.solving.wall_equations import wall_equations
-
-    nodes = smooth_nodes(LOWEST_NODE, _HIGHEST_EXPONENT_NODE, _NODES)
-    return {"z": nodes, "exponent": open_costs(wall_equations(), dv, dc, nodes[::-1])[::-1]}
-
-
 def _sample_noise(dv: int, dc: int, eps: float, report: Report) -> dict[str, ArrayLike]:
     from numeric.evolution.steady_state import REFERENCE_LENGTH, steady_state
-    from numeric.stalls.sampled_noise import estimate_noise
+    from numeric.trajectories.sampled_noise import estimate_noise
 
     plateau = steady_state(dv, dc, eps, "truncated")
     # The paper's N = 10⁴, or more where that would leave r1 too few deviations above zero.

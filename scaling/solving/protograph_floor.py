@@ -25,7 +25,7 @@ def expected_sets(code: CoupledCode, epsilon: Any, arithmetic: Arithmetic) -> li
     lifting = max(code.block_length() / len(code.coupling.bits), 1)
     # In an unterminated chain a set may run on past the positions that are counted.
     inside = np.maximum(L - sets["span"], 0)
-    frames = L + 0 * inside if code.termination == "unterminated" else inside
+    frames = L + 0 * inside if code.ending.endless else inside
     share = (frames + inside) / 2 / L
     sent = lifting * sum(not bit.punctured for bit in code.coupling.bits)
     touching = (frames, share * sets["sent"] / sent, share * sets["blocks"])
@@ -53,8 +53,8 @@ def _series(
 @cache
 def _sets(coupling: Coupling) -> Table:
     def solve() -> dict[str, ArrayLike]:
-        from numeric.stalls.small_sets import small_sets
+        from numeric.floor.small_sets import small_sets
 
         return dict(small_sets(coupling, _TYPICAL * chain_span(coupling).threshold)._asdict())
 
-    return stored(f"sets-v1-{cache_key(coupling)}", solve)
+    return stored(f"sets-{cache_key(coupling)}", solve)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from numeric.codes.coupling import Coupling
 from numeric.evolution.lumping import is_symmetric, lumped
-from numeric.evolution.thresholds import long_chain_threshold, uncoupled_threshold
+from numeric.evolution.thresholds import bulk_message, long_chain_threshold, uncoupled_threshold
 from scaling.solving.cache import Table, stored
 from scaling.solving.interpolation import Array
 
@@ -30,12 +30,16 @@ class Span(NamedTuple):
     def has_wave(self) -> bool:
         return self.uncoupled < self.threshold < self.stable
 
+    def way_up(self, eps: ArrayLike) -> Array:
+        """The share of the way from the uncoupled threshold up to the wave's."""
+        return (np.asarray(eps, dtype=float) - self.uncoupled) / max(
+            self.threshold - self.uncoupled, 1e-9
+        )
+
     def reduced_eps(self, eps: ArrayLike) -> Array:
-        """z, the square root of the share of the way up; NaN outside."""
-        eps = np.asarray(eps, dtype=float)
-        inside = (self.uncoupled < eps) & (eps < self.threshold) & self.has_wave
-        share = (eps - self.uncoupled) / max(self.threshold - self.uncoupled, 1e-300)
-        return np.sqrt(np.where(inside, share, np.nan))
+        """z, the square root of that; NaN where there is no wave."""
+        share = self.way_up(eps)
+        return np.sqrt(np.where((share > 0) & (share < 1) & self.has_wave, share, np.nan))
 
 
 def sides(coupling: Coupling) -> tuple[Coupling, ...]:
@@ -109,10 +113,17 @@ def _falls_apart(coupling: Coupling) -> bool:
     return math.gcd(*(bits[v] + k - checks[c] for v, c, k in links)) > 1
 
 
-def stuck_sent_share(coupling: Coupling, eps: Array) -> Array:
-    """The BER of the uncoupled ensemble above its threshold."""
-    table = _table(coupling)
+def stuck_share(coupling: Coupling, eps: Array) -> Array:
+    """The BER of a long chain whose waves never start: that of the uncoupled ensemble."""
+    table = _regular_bulk(*coupling.degrees) if coupling.degrees else _table(coupling)
     return np.asarray(eps * np.interp(eps, table["eps"], table["stuck"]))
+
+
+@cache
+def _regular_bulk(dv: int, dc: int) -> Table:
+    """A table, since solving for each of a million ε would cost more than the laws do."""
+    eps = np.geomspace(uncoupled_threshold(dv, dc), 1, 1024)[1:]
+    return {"eps": eps, "stuck": bulk_message(dv, dc, eps) ** dv}
 
 
 @cache
@@ -127,4 +138,4 @@ def _table(coupling: Coupling) -> Table:
         stable = bulk.stability_threshold(coupling)
         return {"span": [lowest, highest, stable], "eps": eps, "stuck": stuck}
 
-    return stored(f"span-v1-{cache_key(coupling)}", solve)
+    return stored(f"span-{cache_key(coupling)}", solve)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from numeric import arguments
+from numeric.codes.ending import TERMINATED, TRUNCATED, Ending
 from numeric.evolution.thresholds import eps_at, long_chain_threshold, reduced_eps, wave_speed
 from scaling.console.progress import progress_bar
 from scaling.solving import node_tables, published
@@ -39,18 +40,16 @@ class Wave:
     speed: Array
     weak: np.ndarray
 
-    def steady_state(self, L: int | np.ndarray, termination: str) -> tuple[Array, Array]:
+    def steady_state(self, L: int | np.ndarray, ending: Ending) -> tuple[Array, Array]:
         """α and β for a chain of any length. β < α means that the steady state is empty."""
-        ending = "terminated" if termination == "terminated" else "truncated"
+        name = (TERMINATED if ending.closed else TRUNCATED).name
         table, z = node_tables.mean_table(self.dv, self.dc), reduced_eps(self.dv, self.dc, self.eps)
-        head = np.interp(z, table[f"{ending} z"], table[f"{ending} head"])
+        head = np.interp(z, table[f"{name} z"], table[f"{name} head"])
         erased = self.eps * L
         alpha = erased - (L - head) / self.speed
-        if termination == "unterminated":
+        if ending.endless:
             return alpha, np.where(np.isnan(z), np.nan, erased)
-        return alpha, erased - np.interp(
-            z, table[f"{ending} z"], table[f"{ending} tail"]
-        ) / self.speed
+        return alpha, erased - np.interp(z, table[f"{name} z"], table[f"{name} tail"]) / self.speed
 
 
 def default_noise(dv: int, dc: int) -> str:

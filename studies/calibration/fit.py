@@ -17,8 +17,8 @@ from scipy.optimize import least_squares
 
 from scaling import Ensemble
 from scaling.prediction.auto.floor import floors_of
-from scaling.prediction.models.refined.fitted import FITTED, Fitted
-from scaling.prediction.models.refined.law import failures
+from scaling.prediction.refined.fitted import FITTED, Fitted
+from scaling.prediction.refined.law import failures
 
 FILES = (
     *("counts.csv", "deep.csv", "deep-totals.csv"),

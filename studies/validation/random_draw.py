@@ -22,7 +22,7 @@ from numeric.evolution.thresholds import long_chain_threshold
 from numeric.lanes import LANES
 from scaling import Ensemble
 from scaling.prediction.auto.floor import floors_of
-from scaling.prediction.models.refined.law import failures
+from scaling.prediction.refined.law import failures
 from scaling.simulation import bounded
 from scaling.simulation.intervals import effective_frames, interval
 from scaling.simulation.task import BEYOND_FLOOR, Limits, Task

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from numeric.codes.coupling import Coupling
-from scaling.prediction.models.refined import stops
+from scaling.prediction.refined import stops
 from scaling.solving import families
 
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "0.35"

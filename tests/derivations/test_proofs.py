@@ -96,7 +96,7 @@ def test_a_corrupted_formula_fails(monkeypatch, readers, formula, part, corrupt)
     assert any(claim.verdict == "failed" for section in readers[formula] for claim in section())
 
 
-@pytest.mark.parametrize("name", ["bit_weight", "check_weight", "edge_weight", "position_cost"])
+@pytest.mark.parametrize("name", ["bit_weight", "check_weight", "edge_weight", "position_exponent"])
 def test_a_constant_in_the_cost_of_a_wall_fails_the_row_that_shows_the_cost(monkeypatch, name):
     formula = getattr(wall, name)
     monkeypatch.setattr(formula, "expr", formula.expr + 10**6)

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from scaling.prediction.models.refined.fitted import FITTED
+from scaling.prediction.refined.fitted import FITTED
 
 fit = runpy.run_path(str(Path(__file__).parents[2] / "studies" / "calibration" / "fit.py"))
 CASES = {(None, 500), (None, 2400), (None, 3000), (6, 500), (6, 3000)}

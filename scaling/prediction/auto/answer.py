@@ -16,8 +16,8 @@ from scaling.prediction.auto.budget import Budget
 from scaling.prediction.auto.floor import FLOOR_ERROR, FLOORS, floors_of
 from scaling.prediction.auto.measuring import Measurements, Row
 from scaling.prediction.auto.record import error_factors, off_the_record
-from scaling.prediction.curve import Curve, in_floats
-from scaling.prediction.models.contract import PARAMETERS, Request
+from scaling.prediction.contract import PARAMETERS, Request
+from scaling.prediction.curve import Curve
 from scaling.prediction.outcome import INTERVALS, KINDS, RATES
 
 UPPER_BOUND = "upper-bound"
@@ -42,7 +42,7 @@ def law_curve(request: Request) -> Curve:
     if has_law(request):
         # A code that defeats the solver is refused by the law, and can still be measured.
         with suppress(ConvergenceError, *[ValueError] * (request.noise is None)):
-            curve = in_floats(law_request(request))
+            curve = law_request(request).curve()
             if off_the_record(request.code):
                 flags = curve.columns["flags"]
                 flags[:] = [

@@ -6,8 +6,8 @@ import numpy as np
 
 from numeric.codes.code import CoupledCode
 from numeric.codes.ensemble import Ensemble
+from scaling.prediction.contract import Request
 from scaling.prediction.curve import Curve
-from scaling.prediction.models.contract import Request
 from scaling.prediction.outcome import KINDS
 
 _LONG_CHAIN = 20

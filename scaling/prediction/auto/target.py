@@ -18,8 +18,8 @@ from scaling.prediction.auto.answer import (
     out_of_reach,
 )
 from scaling.prediction.auto.budget import Budget
+from scaling.prediction.contract import Request
 from scaling.prediction.curve import Curve
-from scaling.prediction.models.contract import Request
 from scaling.prediction.target import Target, solve_target
 
 _ROUNDS = 8

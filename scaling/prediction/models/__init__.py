@@ -6,7 +6,7 @@ from importlib import import_module
 from numeric import arguments
 from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder
-from scaling.prediction.models.contract import Model
+from scaling.prediction.contract import Model
 
 MODELS = {"paper": "paper", "olmos-urbanke": "olmos_urbanke", "refined": "refined", "auto": "auto"}
 """Each name with its module. The default for a case is the first law here that covers it."""

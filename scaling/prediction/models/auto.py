@@ -4,10 +4,4 @@ from dataclasses import replace
 
 from scaling.prediction.models import refined
 
-MODEL = replace(
-    refined.MODEL,
-    name="auto",
-    lacks=lambda code, decoder: None,
-    compared=lambda code: False,
-    law=refined.MODEL,
-)
+MODEL = replace(refined.MODEL, name="auto", compared=lambda code: False, law=refined.MODEL)

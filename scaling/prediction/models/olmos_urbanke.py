@@ -3,12 +3,14 @@
 from fractions import Fraction
 from typing import Any
 
-from derivations.laws.paper import one_process
+from derivations.laws.paper import mean_hit_time, one_process
 from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder
+from scaling.prediction.columns import in_floats
+from scaling.prediction.contract import Inputs, Model, Request
 from scaling.prediction.models import paper
-from scaling.prediction.models.contract import Inputs, Model, Request, Stretch
 from scaling.prediction.models.wave_source import noise_source, solved_wave, solver_noise
+from scaling.prediction.waterfall import SteadyState
 
 
 def lacks(code: CoupledCode, decoder: Decoder) -> str | None:
@@ -19,7 +21,7 @@ def lacks(code: CoupledCode, decoder: Decoder) -> str | None:
 def inputs(request: Request) -> Inputs:
     """The terminated chain's own γ, ν and θ, with α a lower bound and β = εL."""
     code, given = request.code, request.overrides
-    if code.termination == "unterminated":
+    if code.ending.endless:
         # With a single wave the two laws are the same.
         return paper.inputs(request)
 
@@ -33,13 +35,14 @@ def inputs(request: Request) -> Inputs:
         values |= {"threshold": wave.threshold, "gamma": gamma, "nu": nu, "theta": theta}
         values |= {"alpha": Fraction(str(alpha)) * code.L, "speed": wave.speed}
         # This law's bounds on α and β hide a short steady state, so ask mean evolution.
-        start, end = wave.steady_state(code.L, "terminated")
+        start, end = wave.steady_state(code.L, code.ending)
         too_short = wave.speed * (end - start) < paper.SHORTEST_STEADY_STATE
     values |= given
 
     u = request.barrier(values["threshold"], values["gamma"], values["nu"])
-    rest = (values[name] for name in ("theta", "alpha", "beta", "speed"))
-    chain = Stretch(one_process, code.L, u, *rest)
+    mu = request.arithmetic.evaluate(mean_hit_time, u, values["theta"])
+    rest = (values[name] for name in ("alpha", "beta", "speed"))
+    chain = SteadyState(one_process, code.L, mu, *rest)
     crossed = chain.positions_crossed()
     return Inputs(
         chain,
@@ -51,6 +54,4 @@ def inputs(request: Request) -> Inputs:
     )
 
 
-MODEL = Model(
-    "olmos-urbanke", inputs, lacks, compared=lambda code: code.termination == "terminated"
-)
+MODEL = Model("olmos-urbanke", in_floats, inputs, lacks, compared=lambda code: code.ending.closed)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from scaling.prediction.models.contract import Request
+from scaling.prediction.contract import Request
 
 if TYPE_CHECKING:
     from scaling.solving.waves import Wave

@@ -11,7 +11,7 @@ from points import code_of, decoder_of
 from numeric.decoders.decoder import Decoder
 from scaling import predict
 from scaling.output.flags import doubts
-from scaling.prediction.limited.losses import added_losses
+from scaling.prediction.refined.iterations.losses import added_losses
 from scaling.prediction.request import checked_request
 
 

@@ -6,7 +6,7 @@ from numeric.evolution import fluctuations
 from numeric.evolution.correlation import fit_decay
 from numeric.evolution.covariance_evolution import covariance_evolution
 from numeric.evolution.steady_state import steady_state
-from numeric.stalls.sampled_noise import estimate_noise
+from numeric.trajectories.sampled_noise import estimate_noise
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from numeric.evolution.covariance_evolution import covariance_evolution
 from numeric.evolution.steady_state import steady_state
 from numeric.evolution.thresholds import eps_at
-from numeric.stalls import sampled_noise
+from numeric.trajectories import sampled_noise
 from scaling import Ensemble, correlation, mean_trajectory, parameters, predict, threshold
 from scaling.cli import main
 from scaling.solving import node_tables

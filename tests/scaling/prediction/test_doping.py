@@ -13,7 +13,7 @@ from derivations.laws import doped
 from numeric.codes.doping_points import DopingPoints
 from scaling import Ensemble, predict, simulate, threshold
 from scaling.output.flags import doubts
-from scaling.prediction.doping.cuts import Cuts
+from scaling.prediction.refined.doping.cuts import Cuts
 
 EPS = [0.43, 0.45, 0.47]
 

@@ -6,7 +6,7 @@ import pytest
 from numeric.decoders.decoder import Decoder
 from scaling import Ensemble, Protograph, predict, threshold
 from scaling.output.flags import doubts
-from scaling.prediction.limited.losses import added_losses
+from scaling.prediction.refined.iterations.losses import added_losses
 from scaling.prediction.request import checked_request
 
 CODE = Ensemble(4, 8, 50, 1000)

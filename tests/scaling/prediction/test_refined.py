@@ -8,7 +8,7 @@ from scipy.integrate import trapezoid
 from numeric.evolution.thresholds import eps_at
 from scaling import Ensemble, Protograph, parameters, predict, simulate
 from scaling.output.flags import doubts
-from scaling.prediction.models.refined.lengths import Lengths, Margin
+from scaling.prediction.refined.lengths import Lengths, Margin
 
 CODE = Ensemble(4, 8, 50, 500)
 

@@ -1,0 +1,1 @@
+"""The small subgraphs of an ensemble that set its error floor."""

@@ -1,1 +1,0 @@
-"""Stalled decoding waves: their walls, what those cost, and their noise."""

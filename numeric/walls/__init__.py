@@ -1,0 +1,1 @@
+"""Walls: the BP fixed points at which a decoding wave stalls, and their rate function."""

@@ -1,0 +1,93 @@
+"""Every number of the refined law that was chosen rather than derived. All codes share them.
+
+Each has its source, the most that a stored point's FER, BER or BLER moves when it is halved, and
+its meaning. `python studies/calibration/constants.py` refits them and measures the moves.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+FITTED, SET = "fitted", "set by inspection"
+
+
+def _row(value: float, source: str, moves: float, meaning: str) -> Any:
+    return field(default=value, metadata={"source": source, "moves": moves, "meaning": meaning})
+
+
+@dataclass(frozen=True)
+class Constants:
+    """Those that shape a rate. Lengths are in positions."""
+
+    # Full BP.
+    low_barrier_gain: float = _row(3.5, FITTED, 0, "c₁: a low barrier adds stops")
+    low_barrier_loss: float = _row(0.25, FITTED, 0, "c₂: stops come in clumps")
+    end_exponent: float = _row(1.15, FITTED, 0, "c₃: how firmly an end keeps a wall off")
+    head_start: float = _row(3.6, FITTED, 0, "c₄: places gained at a low barrier")
+    short_chain_places: float = _row(1.29, FITTED, 0, "c₅: places of a set held by both ends")
+    short_chain_gain: float = _row(1.8, FITTED, 0, "c₁ on a short chain")
+    self_starts: float = _row(0.0255, FITTED, 0, "c₆: waves that start by themselves")
+    self_start_fall: float = _row(3, SET, 0, "c₇: how fast those thin out with ε")
+    long_chain: float = _row(15, SET, 0, "a shorter chain has a table of its own")
+    lone_from: float = _row(0.16, SET, 0, "share of the way to ε* from which a wall stands alone")
+    narrowest_stall: float = _row(1.5, SET, 0, "in an endless chain a wider set is a stall")
+    all_stuck: float = _row(0.1, SET, 0, "share above ε* at which the whole bulk is stuck")
+    # A window.
+    lag: float = _row(0.28, FITTED, 0, "later slides shorten the fatal lag")
+    near_lag: float = _row(0.18, FITTED, 0, "and more so at ε*")
+    near_lag_power: float = _row(3, SET, 0, "how late that sets in")
+    end_lag: float = _row(0.55, FITTED, 0, "the same for W ≥ L, at the uncoupled threshold")
+    least_push: float = _row(0.006, SET, 0, "change of q that a wall withstands as the chain ends")
+    run_noise: float = _row(0.648, FITTED, 0, "a run's deviation over a position's")
+    run_clump: float = _row(240, FITTED, 0, "positions that one run loses, times u²")
+    run_loss: float = _row(16, FITTED, 0, "how soon a run's loss is a large failure")
+    widest_run: float = _row(5, SET, 0, "runs count up to W = w + this")
+    cycle_feedback: float = _row(13, FITTED, 0, "weight of 4-cycles in q, for longer cycles too")
+    # A limit on iterations.
+    early_noise: float = _row(1.4, FITTED, 0, "positions of noise in a wave's start")
+    start_noise: float = _row(0.62, FITTED, 0, "the same in a window")
+    origin: float = _row(0.8, FITTED, 0, "widths from its end at which a wave sets out")
+    width_level: float = _row(0.023, SET, 0, "share of the bulk at which a wave's width ends")
+    rush: float = _row(3.5, FITTED, 0, "over so many positions two waves speed each other up")
+    # Doping.
+    kept_off: float = _row(0.7, FITTED, 0, "times w + 1: how far a failed point keeps a wall off")
+    two_walls: float = _row(3, SET, 0, "times w + 1: the room that two walls take")
+
+
+def _bound(value: float, meaning: str) -> Any:
+    return field(default=value, metadata={"meaning": meaning})
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Those that raise a flag, and move no rate. Each was set by inspection of the stored counts.
+
+    A clearance is in deviations of a position's erasure rate above the uncoupled threshold.
+    """
+
+    shortest_chain: float = _bound(6, "`short-chain` below this L")
+    shortest_rippled: float = _bound(12, "or this, if a wall ripples")
+    shortest_unslid: float = _bound(10, "or this, for W = L")
+    unslid_per_memory: float = _bound(2.5, "or this times w + 1, for W = L")
+    spare: float = _bound(2, "`small-window` for a protograph with W − w − 1 below this")
+    spare_rippled: float = _bound(4, "or this, if its wall ripples")
+    walls_from: float = _bound(0.6, "and for W = w + 2 from this share of the way to ε*")
+    runs_from: float = _bound(0.15, "or from this, where runs cause")
+    some_runs: float = _bound(0.35, "this share of the failures")
+    mixed_from: float = _bound(0.6, "or at any ε, where they cause from this share")
+    mixed_to: float = _bound(0.9, "up to this")
+    long_block: float = _bound(2000, "and for W = w + 3 near ε*, above this N")
+    clear_with_no_end: float = _bound(0.9, "`weak-wave` within this clearance, in an endless chain")
+    least_solved: float = _bound(0.7, "and where a smaller share of the walls was solved")
+    telling_limit: float = _bound(0.1, "`few-iterations` if the limit adds this share to the FER")
+    clear_of_self_starts: float = _bound(0.85, "within this clearance, under full BP")
+    clear_in_a_window: float = _bound(0.65, "or this, in a window")
+    weak_fer: float = _bound(5e-3, "or below this FER, for bits of degree 3 under full BP")
+    weak_window_fer: float = _bound(1e-5, "or this, in a window")
+    most_change: float = _bound(1.5, "`doping` if the BLER moves by this factor")
+    doubt_in_barrier: float = _bound(0.3, "when a point's barrier is off by this")
+    doubt_in_place: float = _bound(0.7, "and a window meets it so many positions off")
+    telling_piece: float = _bound(0.25, "a piece with this share of the BLER passes on its flags")
+    fewest_slides: float = _bound(4, "from so many slides on, `above-threshold` is the left wave's")
+
+
+CHOSEN, REACH = Constants(), Reach()
