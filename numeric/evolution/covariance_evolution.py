@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from numeric.codes.ending import UNTERMINATED
 from numeric.errors import ConvergenceError
 from numeric.evolution import fluctuations
 from numeric.evolution.check_noise import check_covariance
@@ -53,7 +54,7 @@ def covariance_evolution(dv: int, dc: int, eps: float, longest_lag: float = 0.0)
 
     # The wave must have left the boundary, and the bulk ahead must have settled.
     start = dv + math.ceil(max(dv + 4, head_start(dv, dc, eps)))
-    chain = MeanChain.of(dv, start + math.ceil(lag_positions) + 2 * dv + 6, "unterminated")
+    chain = MeanChain.of(dv, start + math.ceil(lag_positions) + 2 * dv + 6, UNTERMINATED)
     origin = (eps - period) * chain.checks + start * period
     end = origin + (lag_positions + 1) * period
     most = _MAX_CELLS // chain.L

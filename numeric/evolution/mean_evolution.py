@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.codes.ending import Ending
 from numeric.errors import ConvergenceError
 from numeric.jit import kernel
 
@@ -42,9 +43,9 @@ class MeanChain(NamedTuple):
     open_end: bool
 
     @classmethod
-    def of(cls, dv: int, L: int, termination: str) -> "MeanChain":
-        checks = L + dv - 1 if termination == "terminated" else L
-        return cls(dv, L, checks, termination == "unterminated")
+    def of(cls, dv: int, L: int, ending: Ending) -> "MeanChain":
+        checks = L + dv - 1 if ending.closed else L
+        return cls(dv, L, checks, ending.endless)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from numeric.codes.ending import Ending
 from numeric.errors import ConvergenceError
 from numeric.evolution.mean_evolution import Array, MeanChain, bulk, decode
 from numeric.evolution.thresholds import long_chain_threshold, wave_speed
@@ -25,20 +26,21 @@ class SteadyState:
     beta: float
 
 
-def steady_state(dv: int, dc: int, eps: float, termination: str) -> SteadyState:
+def steady_state(dv: int, dc: int, eps: float, ending: Ending) -> SteadyState:
     """Find the stretch with |dr̄1/dτ| < 0.4(ε* − ε) on a terminated or a truncated chain.
 
     Where the waves of the reference chain end before its bulk has settled, a longer chain is
     solved and the extra bulk positions are taken out again. Then β may be below α.
 
-    >>> found = steady_state(4, 8, 0.45, "terminated")
+    >>> from numeric.codes.ending import TERMINATED
+    >>> found = steady_state(4, 8, 0.45, TERMINATED)
     >>> round(found.gamma, 3), round(found.alpha, 1), round(found.beta, 1)
     (2.134, 4.6, 20.0)
     """
-    waves = 2 if termination == "terminated" else 1
+    waves = ending.waves
     L = max(REFERENCE_LENGTH, 2 * math.ceil((waves * head_start(dv, dc, eps) + 2 * dv + 14) / 2))
     while L <= _LONGEST:
-        if found := _read_plateau(dv, dc, eps, termination, L):
+        if found := _read_plateau(dv, dc, eps, ending, L):
             return found
         L *= 2
     raise ConvergenceError(f"mean evolution of ({dv}, {dc}) at eps = {eps:.9g} has no steady state")
@@ -57,12 +59,12 @@ def period_mean(tau: Array, values: Array, start: float, period: float) -> float
     return float(np.interp(start + period * (np.arange(64) + 0.5) / 64, tau, values).mean())
 
 
-def _read_plateau(dv: int, dc: int, eps: float, termination: str, L: int) -> SteadyState | None:
-    waves = 2 if termination == "terminated" else 1
+def _read_plateau(dv: int, dc: int, eps: float, ending: Ending, L: int) -> SteadyState | None:
+    waves = ending.waves
     gap = long_chain_threshold(dv, dc) - eps
     period = waves / float(wave_speed(dv, dc, eps))
     step = 1 / (2 + 20 * gap * waves / period)
-    run = decode(MeanChain.of(dv, L, termination), dc, eps, step)
+    run = decode(MeanChain.of(dv, L, ending), dc, eps, step)
     moving = slice(int(np.argmax(run.r1 <= 1e-6 * gap)) or None)
     tau, r1 = run.tau[moving], run.r1[moving]
 

@@ -52,7 +52,7 @@ class Onset(NamedTuple):
 
 
 class RearLosses(NamedTuple):
-    """The `Dynamics`'s three fields for the losses."""
+    """The three fields of `Dynamics` that hold the losses."""
 
     nearest: float
     log_loss: Array
@@ -100,7 +100,7 @@ def in_a_window(
     onset: Onset,
     fineness: int,
 ) -> tuple[Dynamics, Transitions]:
-    """Those in a window of W, and the noise up to the highest Z that a wave survives there."""
+    """The dynamics in a window of W, and the noise up to the highest Z that a wave survives."""
     noise, fade, width = wave.noise(), front.fade, rear.width
 
     def jumps(own: Array | float) -> tuple[Array, Array]:
@@ -134,8 +134,8 @@ def in_a_window(
     kept = np.clip(lead * (free[:, None] - slowed(d, rest)), 0, 0.99)
     covered = np.maximum.accumulate(trapezoid(kept / (1 - kept), d))
     cliff = edge - noise.u * float(np.interp(_COVERED, covered, _PROBES))
-    steps = noise.below(edge, WINDOW_NODES * fineness, cliff)
-    free = 1 - steps.z / noise.u
+    transitions = noise.below(edge, WINDOW_NODES * fineness, cliff)
+    free = 1 - transitions.z / noise.u
     rest, gain = resting(free)
 
     # From the far side Newton's method falls straight to the root, since the slowing is convex.
@@ -163,7 +163,7 @@ def in_a_window(
         **left_behind._asdict(),
         steps=STEPS * fineness,
     )
-    return dynamics, steps
+    return dynamics, transitions
 
 
 def in_the_open(rear: Rear, N: int) -> Dynamics:

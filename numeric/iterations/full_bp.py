@@ -15,7 +15,8 @@ from functools import lru_cache
 import numpy as np
 
 from numeric.evolution.chain import Array
-from numeric.evolution.motion import LEAST, collapse, decoupling_length
+from numeric.evolution.motion import LEAST, decoupling_length
+from numeric.evolution.motion import collapse as erased_over_time
 from numeric.iterations.passage import Meeting, PassageTime
 from numeric.iterations.wave import Wave
 
@@ -28,7 +29,7 @@ _LAST_BITS = 1e-16
 
 @dataclass(frozen=True, eq=False)
 class Collapse:
-    """The chain's `length` to cross, at `speed` positions an iteration from the time `outset` on.
+    """How the waves meet: they cross `length` at `speed` positions an iteration from `outset` on.
 
     From the meeting on, `bits` per N and `blocks` are left at the times `after` it.
     """
@@ -67,7 +68,7 @@ class Collapse:
         )
         limit = int(3 * short * crossing_times.min()) + 2000
         erased, *near = (
-            collapse(coupling, eps + k * sloped * lead.step, short, terminated, limit)
+            erased_over_time(coupling, eps + k * sloped * lead.step, short, terminated, limit)
             for k in (0, -1, 1)
         )
         middle, early, late = (float(_time_of(rows, 1e-4)) for rows in (erased, *near))
@@ -107,7 +108,7 @@ class Collapse:
 class FullBP:
     """The waves of a chain under full BP, for any limit."""
 
-    end: Collapse
+    collapse: Collapse
     meeting: Meeting
     wave: Wave
     L: int
@@ -116,48 +117,49 @@ class FullBP:
     def of(
         cls, waves: Sequence[Wave], L: int, terminated: bool, fineness: int = 1
     ) -> "FullBP | None":
-        end = Collapse.of(waves, L, terminated)
-        if end is None:
+        collapse = Collapse.of(waves, L, terminated)
+        if collapse is None:
             return None
-        gain = _gain(waves, end, L)
-        crossing = lru_cache(
-            lambda noise, jitter: PassageTime.of(noise, jitter, end.length, fineness)
+        gain = _gain(waves, collapse, L)
+        passage_time = lru_cache(
+            lambda noise, jitter: PassageTime.of(noise, jitter, collapse.length, fineness)
         )
-        crossings = [crossing(wave.noise(gain), wave.jitter(gain)) for wave in waves]
+        passages = [passage_time(wave.noise(gain), wave.jitter(gain)) for wave in waves]
         speeds = tuple(1 / wave.crossing_time for wave in waves)
-        return cls(end, Meeting(tuple(crossings), speeds, end.length, fineness), waves[0], L)
+        return cls(
+            collapse, Meeting(tuple(passages), speeds, collapse.length, fineness), waves[0], L
+        )
 
     def added(self, iterations: int) -> Array:
         """The chance that a frame which would decode does not in time; and the bits per N and the
         blocks that the limit adds to the mean loss."""
-        end, motion, N = self.end, self.wave.motion, self.wave.N
-        moving = iterations - end.outset
-        times = end.after[:: _BETWEEN // self.meeting.fineness]
-        times = np.r_[times, end.after[-1]]
+        collapse, motion, N = self.collapse, self.wave.motion, self.wave.N
+        moving = iterations - collapse.outset
+        times = collapse.after[:: _BETWEEN // self.meeting.fineness]
+        times = np.r_[times, collapse.after[-1]]
         unmet, met = self.meeting.unmet(moving - times)
-        middle = (end.after[1:] + end.after[:-1]) / 2
+        middle = (collapse.after[1:] + collapse.after[:-1]) / 2
         unmet = np.exp(_smooth(middle, times, np.log(np.maximum(unmet, LEAST))))
-        fails = unmet @ np.diff(np.expm1(-N * end.bits)) + unmet[0] * math.exp(-N * end.bits[0])
-        gap = float(self.meeting.gap(np.array([moving]))[0]) + max(-moving, 0) * end.speed
+        left = N * collapse.bits
+        fails = unmet @ np.diff(np.expm1(-left)) + unmet[0] * math.exp(-left[0])
+        gap = float(self.meeting.gap(np.array([moving]))[0]) + max(-moving, 0) * collapse.speed
         unsettled = motion.settling[min(iterations, motion.settling.size - 1)]
-        bits = gap * motion.bulk - met * unmet @ np.diff(end.bits)
-        blocks = gap - met * unmet @ np.diff(end.blocks)
-        far = (
-            met
-            * self.meeting.unmet(np.array([moving + self.wave.chosen.rush / 2 / end.speed]))[0][0]
-        )
-        bits, blocks = np.array([bits, blocks]) + far * np.maximum(end.rush, 0)
+        bits = gap * motion.bulk - met * unmet @ np.diff(collapse.bits)
+        blocks = gap - met * unmet @ np.diff(collapse.blocks)
+        mid_rush = moving + self.wave.chosen.rush / 2 / collapse.speed
+        far = met * self.meeting.unmet(np.array([mid_rush]))[0][0]
+        bits, blocks = np.array([bits, blocks]) + far * np.maximum(collapse.rush, 0)
         # Early on, the bulk holds more than it will.
         bits += max(unsettled - motion.bulk, 0) * min(float(bits) / motion.bulk, self.L)
         return np.array([min(fails, 1.0), bits, blocks])
 
 
-def _gain(waves: Sequence[Wave], end: Collapse, L: int) -> float:
+def _gain(waves: Sequence[Wave], collapse: Collapse, L: int) -> float:
     """The factor on each wave's variance that gives the meeting the spread that the chain has."""
     felt = max(L - float(np.mean([wave.origin for wave in waves])), 1)
-    wanted = waves[0].eps_variance * (end.slowing * end.speed) ** 2 / felt
+    wanted = waves[0].eps_variance * (collapse.slowing * collapse.speed) ** 2 / felt
     variance = np.array([wave.variance for wave in waves])
-    crossed = end.length / end.speed / np.array([wave.crossing_time for wave in waves])
+    crossed = collapse.length / collapse.speed / np.array([wave.crossing_time for wave in waves])
     gain = 1.0
     for _ in range(12):
         decays = np.array([wave.decay(gain) for wave in waves])

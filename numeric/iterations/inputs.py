@@ -1,4 +1,4 @@
-"""What these solvers are handed, since its one home is in a package that they may not import."""
+"""The formulas and constants that these solvers are handed, from packages above their own."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

@@ -34,8 +34,8 @@ def onset(wave: Motion, rear: Rear, N: int, square: bool) -> Onset:
     def modelled(lead: float, surplus: float, losing: float) -> float:
         """The bits that the wave loses; infinitely many if it is stopped."""
         x = lead - wave.start / wave.crossing_time
-        own, d = dynamics._replace(lead=lead, onset=Onset(surplus, slides, losing)), np.full(1, x)
-        bits = integrate(own, np.zeros(1, np.int64), d.copy(), d, x + reach, 2)
+        trial, d = dynamics._replace(lead=lead, onset=Onset(surplus, slides, losing)), np.full(1, x)
+        bits = integrate(trial, np.zeros(1, np.int64), d.copy(), d, x + reach, 2)
         return math.inf if d[0] == STOPPED else float(bits[0])
 
     def lost(log_lead: float) -> Array:

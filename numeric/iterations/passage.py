@@ -30,8 +30,8 @@ _LEAST_SKEWED_U = 3.0
 class PassageTime:
     """Row x of `odds` has the log odds that a wave which does not stall in x positions is late.
 
-    Its columns are `delays` past the mean, in deviations. The mean time is
-    x·`mean`, and its variance `jitter` + x·`variance`.
+    Its columns are `delays` past the mean, in deviations. The mean time is x·`mean`, and
+    its variance `jitter` + x·`variance`.
     """
 
     rate: float
@@ -46,19 +46,19 @@ class PassageTime:
         cls, noise: PositionNoise, jitter: float, length: float, fineness: int = 1
     ) -> "PassageTime":
         """March over `length` positions, from a start whose time has the variance `jitter`."""
-        steps = noise.below(noise.edge, NODES * fineness)
-        times = 1 / (1 - steps.z / noise.u)
-        earlier = (steps.usual[:, None] * steps.onward).T
+        transitions = noise.below(noise.edge, NODES * fineness)
+        times = 1 / (1 - transitions.z / noise.u)
+        earlier = (transitions.usual[:, None] * transitions.onward).T
         earlier /= earlier.sum(axis=1, keepdims=True)
-        mean = float(steps.usual @ times)
+        mean = float(transitions.usual @ times)
         clumping = (1 + noise.correlation) / (1 - noise.correlation)
-        variance = float(steps.usual @ (times - mean) ** 2) * clumping
+        variance = float(transitions.usual @ (times - mean) ** 2) * clumping
         delays = grid(*_DELAY_RANGE, POINTS * fineness)
         deviations = np.interp(delays.points, _start_delays(_DEVIATIONS, noise.u), _DEVIATIONS)
         start = log_ndtr(-deviations) - log_ndtr(deviations)
         spreads = np.sqrt(jitter + variance * np.arange(min(math.ceil(length), LONGEST_MARCH) + 2))
-        odds = _march(earlier, steps.usual, times - mean, spreads, delays, start)
-        return cls(steps.rate, mean, jitter, variance, delays, odds)
+        odds = _march(earlier, transitions.usual, times - mean, spreads, delays, start)
+        return cls(transitions.rate, mean, jitter, variance, delays, odds)
 
     def stalled(self, x: Array) -> Array:
         """The chance of a stall before x."""
@@ -85,21 +85,22 @@ class PassageTime:
 
 @dataclass(frozen=True)
 class Meeting:
-    """One wave or two, with `length` positions to cross. `speeds` are in positions an iteration."""
+    """The `passages` of one wave or two over `length` positions, at `speeds` in positions an
+    iteration."""
 
-    waves: tuple[PassageTime, ...]
+    passages: tuple[PassageTime, ...]
     speeds: tuple[float, ...]
     length: float
     fineness: int = 1
 
     def unmet(self, iterations: Array) -> tuple[Array, float]:
         """The chance that some way is left, if none is in the end; and the chance of that."""
-        left, x = self.waves[0], self._places(iterations)
+        left, x = self.passages[0], self._places(iterations)
         late = left.late(x, self.speeds[0] * iterations[:, None])
         met = float(left.unstalled(self.length))
-        if len(self.waves) == 1:
+        if len(self.passages) == 1:
             return late[:, -1] / max(met, TINY), met
-        right, time = self.waves[1], self.speeds[1] * iterations[:, None]
+        right, time = self.passages[1], self.speeds[1] * iterations[:, None]
         rest, stalls = self.length - x, np.diff(left.stalled(x))
         slow, passes = right.late(rest, time), right.unstalled(rest)
         # The left wave stalls and the right one is late; or the left is late, wherever the other.
@@ -111,10 +112,10 @@ class Meeting:
 
     def gap(self, iterations: Array) -> Array:
         """The mean of the positions that are left, over what stalls alone would leave."""
-        left, x = self.waves[0], self._places(iterations)
+        left, x = self.passages[0], self._places(iterations)
         neither = left.late(x, self.speeds[0] * iterations[:, None])
-        if len(self.waves) == 2:
-            right, rest = self.waves[1], self.length - x
+        if len(self.passages) == 2:
+            right, rest = self.passages[1], self.length - x
             slow = right.late(rest, self.speeds[1] * iterations[:, None])
             neither = neither * (right.stalled(rest) + slow) + left.stalled(x) * slow
         return np.asarray(trapezoid(neither, x))
@@ -123,9 +124,9 @@ class Meeting:
         """A row of places for each time, dense about where each wave should be."""
         rows = [np.linspace(0, self.length, 100 * self.fineness) + 0 * iterations[:, None]]
         steps = np.linspace(-11, 5, 130 * self.fineness)
-        for side, (wave, speed) in enumerate(zip(self.waves, self.speeds, strict=True)):
-            reach = np.clip(speed * iterations[:, None] / wave.mean, 0, self.length)
-            near = reach + steps * wave.spread(reach) / wave.mean
+        for side, (passage, speed) in enumerate(zip(self.passages, self.speeds, strict=True)):
+            reach = np.clip(speed * iterations[:, None] / passage.mean, 0, self.length)
+            near = reach + steps * passage.spread(reach) / passage.mean
             rows.append(self.length - near if side else near)
         return np.sort(np.clip(np.hstack(rows), 0, self.length))
 

@@ -3,8 +3,8 @@
 A state is the Z of a position, with the wave's distance from the rear as it enters it; or with
 its delay, while the first window lasts. Its three values are the chance that the frame fails, the
 bits per N and the blocks that it loses: value = loss in this position + E[next value]. They are
- sums of positive terms, and are
-interpolated as high roots, which are as smooth as logarithms and quicker.
+sums of positive terms, and are interpolated as high roots, which are as smooth as logarithms and
+quicker.
 """
 
 import math
@@ -61,7 +61,7 @@ class FirstWindow(NamedTuple):
 def losses(
     wave: Wave,
     dynamics: Dynamics,
-    noise: Transitions,
+    transitions: Transitions,
     penalties: Penalties,
     first: float,
     square: bool,
@@ -79,16 +79,26 @@ def losses(
     delays = grid(*_DELAY_RANGE, DELAYS * fineness)
     own_time = (first - wave.outset) / wave.crossing_time
     most = min(math.ceil(high - penalties.start), cells)
-    opening = FirstWindow(*_first_window(wave, dynamics, own_time, most, delays.points), square)
-    distances = _reachable(distances, dynamics, opening)
-    values = _recur(dynamics, noise.onward, noise.stall, penalties, opening, distances, delays)
+    first_window = FirstWindow(
+        *_first_window(wave, dynamics, own_time, most, delays.points), square
+    )
+    distances = _reachable(distances, dynamics, first_window)
+    values = _recur(
+        dynamics, transitions.onward, transitions.stall, penalties, first_window, distances, delays
+    )
     weights = np.exp(-(_STARTS**2) / 2)
-    return np.asarray(_at_delays(values, delays, _STARTS) @ weights @ noise.usual / weights.sum())
+    return np.asarray(
+        _at_delays(values, delays, _STARTS) @ weights @ transitions.usual / weights.sum()
+    )
 
 
-def _reachable(distances: StretchedGrid, dynamics: Dynamics, opening: FirstWindow) -> StretchedGrid:
+def _reachable(
+    distances: StretchedGrid, dynamics: Dynamics, first_window: FirstWindow
+) -> StretchedGrid:
     """Without the distances that are too short for a wave which outruns the rear at any Z."""
-    nearest = min(dynamics.farthest.min(), opening.reached[opening.onward == _NEVER].min())
+    nearest = min(
+        dynamics.farthest.min(), first_window.reached[first_window.onward == _NEVER].min()
+    )
     if dynamics.lead * least_speed(dynamics, nearest) < 1:
         return distances
     skipped = max(int(index(distances, nearest)) - 2 * _STENCIL, 0)
@@ -99,7 +109,7 @@ def _reachable(distances: StretchedGrid, dynamics: Dynamics, opening: FirstWindo
 def _first_window(
     wave: Wave, dynamics: Dynamics, own_time: float, most: int, delays: Array
 ) -> tuple[Array, Array]:
-    """The arrays of an `FirstWindow`, as far as a quick wave gets."""
+    """The arrays of a `FirstWindow`, as far as a quick wave gets."""
     jitter = wave.chosen.start_noise * wave.variance
     quick = max(min(1.4 * own_time, most), 0)
     quick += 4 * math.sqrt(jitter + quick * wave.variance)
@@ -125,7 +135,7 @@ def _recur(
     onward: Array,
     stall: Array,
     penalties: Penalties,
-    opening: FirstWindow,
+    first_window: FirstWindow,
     distances: StretchedGrid,
     delays: StretchedGrid,
 ) -> Array:
@@ -140,7 +150,7 @@ def _recur(
     first_moves = np.empty((nodes, delays.points.size, 3))
     # No wave slides up to the first position in which one can be when the window moves.
     earliest, reached = 0, distances.points.size
-    while opening.onward[earliest].max() < _NEVER:
+    while first_window.onward[earliest].max() < _NEVER:
         earliest += 1
     for cell in range(cells - 1, -1, -1):
         x = penalties.start + cell
@@ -149,9 +159,11 @@ def _recur(
         if cell > earliest:
             _renew(dynamics, distances, x, reached, cell == cells - 1, moves)
             _sliding(penalties, cell, reached, later, moves, sliding)
-        if cell < len(opening.onward):
-            _set_out(dynamics, opening, cell, x + 1, distances, first_moves)
-            _waiting(penalties, opening, cell, delays, later, later_waiting, first_moves, waiting)
+        if cell < len(first_window.onward):
+            _set_out(dynamics, first_window, cell, x + 1, distances, first_moves)
+            _waiting(
+                penalties, first_window, cell, delays, later, later_waiting, first_moves, waiting
+            )
             _mix(onward, stall, penalties.lost, cell, waiting, later_waiting)
         if cell > earliest:
             _mix(onward, stall, penalties.lost, cell, sliding, later)
@@ -194,14 +206,14 @@ def _renew(
 @kernel(fastmath=True)
 def _set_out(
     dynamics: Dynamics,
-    opening: FirstWindow,
+    first_window: FirstWindow,
     cell: int,
     to: float,
     distances: StretchedGrid,
     moves: Array,
 ) -> None:
     """The moves of the waves that are in this position when the window first slides."""
-    onward, reached = opening.onward[cell], opening.reached[cell]
+    onward, reached = first_window.onward[cell], first_window.reached[cell]
     nodes, which = np.empty(onward.size, np.int64), np.empty(onward.shape, np.int64)
     x, d, count = np.empty(onward.size), np.empty(onward.size), 0
     for node in range(len(onward)):
@@ -218,7 +230,7 @@ def _set_out(
             k = which[node, n]
             if k >= 0:
                 behind = looked_up(dynamics, dynamics.log_loss, reached[node, n])
-                lost = bits[k] + math.exp(behind) if opening.square else bits[k]
+                lost = bits[k] + math.exp(behind) if first_window.square else bits[k]
                 _record(distances, d[k], lost, moves, node, n)
 
 
@@ -244,7 +256,7 @@ def _sliding(
 @lean_kernel
 def _waiting(
     penalties: Penalties,
-    opening: FirstWindow,
+    first_window: FirstWindow,
     cell: int,
     delays: StretchedGrid,
     later: Array,
@@ -255,7 +267,7 @@ def _waiting(
     """The values of a wave that enters this position before the window has moved."""
     for node in range(len(moves)):
         for n in range(delays.points.size):
-            onward = opening.onward[cell, node, n]
+            onward = first_window.onward[cell, node, n]
             if onward == _NEVER:
                 _value(penalties, cell, later, node, moves[node, n], values, n)
                 continue

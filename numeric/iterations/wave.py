@@ -24,7 +24,7 @@ _DECAYS = (0.1, 1.9)
 
 
 def position_variance(coupling: Coupling, eps: float, N: int) -> float:
-    """That of the change of ε which acts like a position's fluctuation: of its erasure rate."""
+    """The variance of a position's erasure rate, whose fluctuation acts like a change of ε."""
     return ERASURE.variance(eps) / (N * float(coupling.sent_share))
 
 

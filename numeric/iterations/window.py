@@ -1,4 +1,4 @@
-"""The losses of a window: its left wave races the rear, until the right wave comes to free it."""
+"""The losses of a window: its left wave must outrun the rear until the right wave frees it."""
 
 import math
 from dataclasses import dataclass
@@ -44,12 +44,12 @@ class Window:
         cls, left: Wave, right: Wave | None, terminated: bool, square: bool, fineness: int = 1
     ) -> "Window":
         wave = left.motion
-        end = right and Collapse.of(
+        collapse = right and Collapse.of(
             (left, right), 3 * motion.decoupling_length(wave.coupling), True, False
         )
         rear = motion.rear(wave.coupling, wave.eps, square)
         start = onset(wave, rear, left.N, square)
-        merging = end.merging if end else 0.0
+        merging = collapse.merging if collapse else 0.0
         lost = rear_losses(rear, left.N, partial(_pairs, wave, left.N, square))
         return cls(
             left, right, terminated, square, _front(left), rear, lost, start, merging, fineness
@@ -73,11 +73,11 @@ class Window:
         )
         in_view = W + 2 * motion.decoupling_length(wave.coupling) * (self.terminated and L + w <= W)
         lead = each / left.crossing_time
-        dynamics, steps = in_a_window(
+        dynamics, transitions = in_a_window(
             left, self.front, self.rear, self.rear_losses, in_view, lead, self.onset, self.fineness
         )
         penalties = self._penalties(L, W, each, first)
-        return losses(left, dynamics, steps, penalties, first, self.square, self.fineness)
+        return losses(left, dynamics, transitions, penalties, first, self.square, self.fineness)
 
     def _penalties(self, L: int, W: int, each: float, first: float) -> Penalties:
         left, wave, right = self.left, self.left.motion, self.right
@@ -90,19 +90,19 @@ class Window:
         )
         last = min(max(opens + fatal, L - left.origin), L + tail)
         x = np.asarray(left.origin + 0.5 + np.arange(max(math.ceil(last - left.origin), 1)), float)
-        crossing = _crossing(right, min(W, L), self.fineness) if right else None
+        passage = _passage_time(right, min(W, L), self.fineness) if right else None
 
         def unreached(place: Array, rear: Array, delay: float) -> Array:
             """The chance that the right wave is short of a place as the rear's slide ends."""
 
             def at(slide: Array) -> Array:
-                if not (right and crossing):
+                if not (right and passage):
                     return np.ones(slide.shape)
                 time = (
                     (slide - opens + 1) * each if opens > 0 else first + np.maximum(slide, 0) * each
                 )
                 own = (time - delay - right.outset) / right.crossing_time
-                short = crossing.short(L - right.origin - (place + slide - rear), own)
+                short = passage.short(L - right.origin - (place + slide - rear), own)
                 return np.where((slide < opens) & (opens > 0), 1.0, short)
 
             below = np.floor(rear)
@@ -134,7 +134,7 @@ def _pairs(wave: motion.Motion, N: int, square: bool, ahead: Array) -> Array:
 
 
 @lru_cache(16)
-def _crossing(wave: Wave, length: int, fineness: int) -> PassageTime:
+def _passage_time(wave: Wave, length: int, fineness: int) -> PassageTime:
     return PassageTime.of(wave.noise(), wave.jitter(), length, fineness)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric import arguments
+from numeric.codes.ending import TRUNCATED, Ending
 from numeric.codes.ensemble import Ensemble
 from numeric.decoders.trajectory import sample_trajectory
 from numeric.errors import ConvergenceError
@@ -25,7 +26,7 @@ def estimate_noise(
     steady_state: tuple[float, float],
     *,
     L: int,
-    termination: str = "truncated",
+    ending: Ending = TRUNCATED,
     N: int = 10_000,
     frames: int = 600,
     seed: int,
@@ -38,7 +39,7 @@ def estimate_noise(
     """
     step = Ensemble(dv, dc, L, N).block_step
     N = -(-N // step) * step
-    code = Ensemble(dv, dc, L, N, termination)
+    code = Ensemble(dv, dc, L, N, ending.name)
     frames = arguments.integer("frames", frames, 2 * _GROUPS)
     alpha, beta = steady_state
     if not 0 <= alpha < beta - 100 / N:

@@ -9,6 +9,7 @@ import numpy as np
 from numeric import arguments
 from numeric.codes.code import CoupledCode, coupled
 from numeric.codes.doping_points import DopingPoints
+from numeric.codes.ending import TERMINATED, UNTERMINATED
 from numeric.decoders.decoder import FULL_BP, Decoder, Decoders, checked_decoders
 from scaling.erasure_rates import Number, exact_number
 from scaling.output.result import Result, with_settings
@@ -85,7 +86,7 @@ def threshold(
     most = float(exact_number("residual", residual))
     if not 1e-60 <= most < 1:
         raise ValueError(f"residual must be from 1e-60 to below 1, got {residual}")
-    arguments.choice("termination", code.termination, ("terminated", "unterminated"))
+    arguments.choice("termination", code.ending.name, (TERMINATED.name, UNTERMINATED.name))
     uncoupled, limit, _ = chain_span(code.coupling, code.ending.closed)
     own = limit
     restarts = None

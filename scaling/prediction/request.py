@@ -10,6 +10,7 @@ import numpy as np
 
 from numeric import arguments
 from numeric.codes.code import Code, CoupledCode, check_code, coupled
+from numeric.codes.ending import TERMINATED, UNTERMINATED
 from numeric.decoders.decoder import Decoder, checked_decoders
 from scaling.erasure_rates import ErasureRates, Number, exact_eps, exact_number, float_eps
 from scaling.output.plot_file import PlotPath, plot_to
@@ -145,7 +146,7 @@ def checked_request(
     """Refuse every combination that has no law, and return a request that lacks only its ε."""
     if isinstance(code, CoupledCode):
         code.block_length()
-    arguments.choice("termination", code.termination, ("terminated", "unterminated"))
+    arguments.choice("termination", code.ending.name, (TERMINATED.name, UNTERMINATED.name))
     chosen, overrides = model_for(model, code, decoder), overrides or {}
     if noise is not None:
         arguments.choice("noise", noise, NOISE_SOURCES)

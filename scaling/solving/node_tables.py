@@ -10,6 +10,7 @@ from functools import cache, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from numeric.codes.ending import TERMINATED, TRUNCATED, Ending
 from numeric.errors import ConvergenceError
 from numeric.evolution.thresholds import eps_at, long_chain_threshold, wave_speed
 from scaling.console.progress import Report, progress_bar
@@ -68,7 +69,7 @@ def _mean_evolution(dv: int, dc: int, report: Report) -> dict[str, ArrayLike]:
 
     solve = cache(lambda z, ending: steady_state(dv, dc, eps_at(dv, dc, z), ending))
 
-    def margins(ending: str, z: float) -> tuple[float, float]:
+    def margins(ending: Ending, z: float) -> tuple[float, float]:
         eps, found = eps_at(dv, dc, z), solve(z, ending)
         speed = float(wave_speed(dv, dc, eps))
         left_at_start = REFERENCE_LENGTH * eps - found.alpha
@@ -79,12 +80,13 @@ def _mean_evolution(dv: int, dc: int, report: Report) -> dict[str, ArrayLike]:
     nodes = smooth_nodes(LOWEST_NODE, HIGHEST_NODE, _NODES)
     table: dict[str, ArrayLike] = {
         "z": nodes,
-        "gamma": [solve(z, "terminated").gamma for z in nodes],
+        "gamma": [solve(z, TERMINATED).gamma for z in nodes],
     }
-    for done, ending in ((0.3, "terminated"), (0.6, "truncated")):
+    for done, ending in ((0.3, TERMINATED), (0.6, TRUNCATED)):
         report(done, "to be cached")
         z, (head, tail) = refine(partial(margins, ending), nodes, _MARGIN_TOLERANCE)
-        table |= {f"{ending} z": z, f"{ending} head": head, f"{ending} tail": tail}
+        name = ending.name
+        table |= {f"{name} z": z, f"{name} head": head, f"{name} tail": tail}
     return table
 
 
@@ -111,7 +113,7 @@ def _sample_noise(dv: int, dc: int, eps: float, report: Report) -> dict[str, Arr
     from numeric.evolution.steady_state import REFERENCE_LENGTH, steady_state
     from numeric.trajectories.sampled_noise import estimate_noise
 
-    plateau = steady_state(dv, dc, eps, "truncated")
+    plateau = steady_state(dv, dc, eps, TRUNCATED)
     # The paper's N = 10⁴, or more where that would leave r1 too few deviations above zero.
     # ν is near the erased bits of a position, ε, whatever the ensemble.
     mean = plateau.gamma * (long_chain_threshold(dv, dc) - eps)

@@ -11,9 +11,9 @@ from derivations import law
 from derivations.functions import scaled
 from derivations.functions.floats import FLOATS
 from derivations.laws import iterations
-from scaling.prediction.refined.iterations.losses import race_forms
+from scaling.solving.formulas import iteration_forms
 
-FORMS = race_forms()
+FORMS = iteration_forms()
 few = settings(max_examples=20, deadline=None, derandomize=True)
 
 

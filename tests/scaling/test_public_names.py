@@ -22,7 +22,7 @@ def test_a_commands_options_are_the_keywords_of_its_function(name):
     options = {parameter.name for parameter in COMMANDS[name].params}
     shared = {*inspect.signature(CodeOptions).parameters, "format", "plot_rate", "latex"}
     accepted = set(inspect.signature(getattr(scaling, name)).parameters)
-    assert options - shared == accepted - shared - {"code", "progress"}
+    assert options - shared == accepted - shared - {"code", "progress", "channel"}
 
 
 def test_the_reference_names_every_option():

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from numeric.codes.ending import TRUNCATED
 from numeric.errors import ConvergenceError
 from numeric.evolution import fluctuations
 from numeric.evolution.correlation import fit_decay
@@ -39,7 +40,7 @@ def test_theta0_from_one_step_is_the_correlations_slope_at_lag_0(dv, dc, eps):
     ("dv", "dc", "eps", "N"), [(3, 4, 0.72, 3000), (5, 8, 0.58, 2000), (4, 12, 0.305, 4000)]
 )
 def test_nu_and_theta_agree_with_sampled_trajectories_at_other_rates(dv, dc, eps, N):
-    plateau, solved = steady_state(dv, dc, eps, "truncated"), covariance_evolution(dv, dc, eps)
+    plateau, solved = steady_state(dv, dc, eps, TRUNCATED), covariance_evolution(dv, dc, eps)
     nu, theta, nu_error, theta_error = estimate_noise(
         dv, dc, eps, (plateau.alpha, plateau.beta), L=50, N=N, frames=300, seed=1
     )

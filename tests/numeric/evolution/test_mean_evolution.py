@@ -3,6 +3,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.stats import binom
 
+from numeric.codes.ending import TERMINATED, TRUNCATED
 from numeric.errors import ConvergenceError
 from numeric.evolution import mean_evolution
 from numeric.evolution.mean_evolution import MeanChain, decode
@@ -30,10 +31,10 @@ def over_all_degrees(dv, dc, L, checks, eps, tau):
     return solved.y[L::dc].sum(axis=0)
 
 
-@pytest.mark.parametrize("termination", ["terminated", "truncated"])
+@pytest.mark.parametrize("ending", [TERMINATED, TRUNCATED])
 @pytest.mark.parametrize(("dv", "dc", "eps"), [(3, 6, 0.45), (4, 8, 0.44), (5, 20, 0.2)])
-def test_one_unknown_per_position_solves_the_system_over_all_degrees(dv, dc, eps, termination):
-    chain = MeanChain.of(dv, 12, termination)
+def test_one_unknown_per_position_solves_the_system_over_all_degrees(dv, dc, eps, ending):
+    chain = MeanChain.of(dv, 12, ending)
     run = decode(chain, dc, eps, step=0.1)
     early = (run.tau > 0) & (run.tau < 0.6 * eps * chain.L)
     expected = over_all_degrees(dv, dc, chain.L, chain.checks, eps, run.tau[early])
@@ -41,7 +42,7 @@ def test_one_unknown_per_position_solves_the_system_over_all_degrees(dv, dc, eps
 
 
 def test_decoding_recovers_every_bit_below_the_threshold_and_few_above():
-    chain = MeanChain.of(4, 30, "terminated")
+    chain = MeanChain.of(4, 30, TERMINATED)
     assert decode(chain, 8, 0.49).tau[-1] == pytest.approx(0.49 * 30, rel=1e-8)
     assert decode(chain, 8, 0.51).tau[-1] < 0.3 * 0.51 * 30
 
@@ -49,4 +50,4 @@ def test_decoding_recovers_every_bit_below_the_threshold_and_few_above():
 def test_a_wave_that_is_too_slow_gives_no_trajectory(monkeypatch):
     monkeypatch.setattr(mean_evolution, "_MAX_STEPS", 1000)
     with pytest.raises(ConvergenceError, match=r"\(4, 8\) at eps = 0.4977 did not finish"):
-        decode(MeanChain.of(4, 50, "terminated"), 8, 0.4977)
+        decode(MeanChain.of(4, 50, TERMINATED), 8, 0.4977)

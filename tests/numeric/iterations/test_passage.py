@@ -6,8 +6,8 @@ import pytest
 from derivations.functions import scaled
 from derivations.functions.floats import FLOATS
 from derivations.laws import iterations
-from numeric.iterations.passage import PassageTime, Meeting
 from numeric.iterations.noise import NODES, PositionNoise
+from numeric.iterations.passage import Meeting, PassageTime
 
 
 @pytest.mark.parametrize("rate", [0.3, 1e-3, 1e-12])

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 
+from numeric.codes.ending import TERMINATED
 from numeric.evolution.covariance_evolution import covariance_evolution
 from numeric.evolution.steady_state import steady_state
 from numeric.evolution.thresholds import eps_at
@@ -114,7 +115,7 @@ def test_the_correlation_is_even_and_dies_away():
 def test_values_past_the_last_node_are_those_of_a_direct_solve():
     eps = eps_at(4, 8, 0.997)
     found, direct = parameters(CODE, eps, noise="covariance"), covariance_evolution(4, 8, eps)
-    expected = (steady_state(4, 8, eps, "terminated").gamma, direct.nu, direct.theta)
+    expected = (steady_state(4, 8, eps, TERMINATED).gamma, direct.nu, direct.theta)
     assert (found.gamma, found.nu, found.theta) == pytest.approx(expected, rel=1e-3)
     expected = np.interp(0.5, direct.lags, direct.correlation)
     assert correlation(CODE, eps, 0.5) == pytest.approx(expected, rel=1e-3)

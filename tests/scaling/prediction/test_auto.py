@@ -10,7 +10,7 @@ import scaling
 from scaling import Ensemble, Interrupted, design, plot, predict, simulate
 from scaling.cli import main
 from scaling.prediction.auto import budget
-from scaling.prediction.curve import in_floats
+from scaling.prediction.auto.answer import law_curve
 from scaling.prediction.models import auto
 from scaling.simulation import bounded
 from scaling.simulation.bounded import measure
@@ -178,11 +178,11 @@ def test_options_that_have_no_meaning_are_refused(options, message):
 
 def test_a_flagged_row_is_measured_however_low_the_law_puts_it(monkeypatch):
     def far_too_low(request):
-        curve = in_floats(replace(request, code=Ensemble(4, 8, 50, 10**5)))
+        curve = law_curve(replace(request, code=Ensemble(4, 8, 50, 10**5)))
         curve.columns["flags"][:] = "short-chain;floor"
         return curve
 
-    monkeypatch.setattr("scaling.prediction.auto.answer.in_floats", far_too_low)
+    monkeypatch.setattr("scaling.prediction.auto.answer.law_curve", far_too_low)
     found = predict(SMALL, 0.45, model="auto", max_seconds=1e4)
     assert (found.source, found.flags) == ("monte-carlo", "")
     assert found.total_fer > 0.01

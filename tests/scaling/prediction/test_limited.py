@@ -6,6 +6,7 @@ import pytest
 from numeric.decoders.decoder import Decoder
 from scaling import Ensemble, Protograph, predict, threshold
 from scaling.output.flags import doubts
+from scaling.prediction.refined.constants import CHOSEN
 from scaling.prediction.refined.iterations.losses import added_losses
 from scaling.prediction.request import checked_request
 
@@ -58,7 +59,9 @@ def test_a_target_of_1e_12_is_met_and_finer_grids_change_it_by_under_1_percent(d
     found = predict(code, target="fer=1e-12", **decoder)
     assert 0.999e-12 < found.fer <= 1e-12
     request = checked_request(code, Decoder.checked(code, **decoder), None)
-    finer = added_losses(replace(request, eps=np.array([found.eps])), np.zeros((3, 1)), 2)[0]
+    finer = added_losses(replace(request, eps=np.array([found.eps])), np.zeros((3, 1)), CHOSEN, 2)[
+        0
+    ]
     assert finer[:, 0] == pytest.approx([found.fer, found.ber, found.bler], rel=0.01, abs=0)
 
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.special import ndtr
 
+from numeric.codes.ending import TERMINATED, UNTERMINATED
 from scaling import Ensemble, predict
 from scaling.prediction.outcome import KINDS, RATES
 from scaling.solving.waves import wave
@@ -89,7 +90,7 @@ def test_the_window_law_equals_quadrature_of_its_three_stretches(W, eps, N):
     mu = mean_hit_time(u, solved.theta)
 
     def stretch(waves, L):
-        ends = solved.steady_state(L, "terminated" if waves == 2 else "unterminated")
+        ends = solved.steady_state(L, TERMINATED if waves == 2 else UNTERMINATED)
         return by_quadrature(waves, waves == 1, eps, L, *ends, solved.speed, mu)
 
     first, both, single = stretch(1, 50 - W), stretch(2, W), stretch(1, W)

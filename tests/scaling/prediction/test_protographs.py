@@ -91,3 +91,14 @@ def test_the_cache_tells_apart_every_edge_and_punctured_column():
     codes = [Protograph(base, 9, punctured=columns) for columns in (None, 0, 1)]
     codes += [Protograph("1 1 1;1 1 1|1 1 0;1 0 1", 9), Ensemble(3, 6, 9)]
     assert len({cache_key(code.coupling) for code in codes}) == len(codes)
+
+
+@pytest.mark.parametrize(
+    ("L", "window", "eps"), [(8, None, 0.48), (16, 5, 0.41)], ids=["short chain", "small window"]
+)
+def test_a_short_chain_and_a_small_window_lose_what_simulation_does(L, window, eps):
+    code = Protograph("1 1|1 1|1 1", L, 400)
+    counted = simulate(code, eps, window=window, max_errors=1000, seed=5, workers=1)
+    law = predict(code, eps, window=window)
+    assert counted.fer < 0.5
+    assert (law.total_fer, law.total_ber) == pytest.approx((counted.fer, counted.ber), rel=0.33)

@@ -3,12 +3,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.integrate import trapezoid
 
 from numeric.evolution.thresholds import eps_at
 from scaling import Ensemble, Protograph, parameters, predict, simulate
 from scaling.output.flags import doubts
-from scaling.prediction.refined.lengths import Lengths, Margin
 
 CODE = Ensemble(4, 8, 50, 500)
 
@@ -222,29 +220,3 @@ def test_flags_mark_where_the_law_stops(code, window, eps, words):
 def test_other_parameters_are_refused(option):
     with pytest.raises(ValueError, match=f"{next(iter(option))} must .* model refined"):
         refined(CODE, 0.45, **option)
-
-
-def test_lengths_are_the_integrals_of_the_fading_rates():
-    x, L, past = np.arange(0, 10, 0.02), 14, 2.5
-
-    def fade(at, middle):
-        return 1 / (1 + np.exp(-4 * (at - middle)))
-
-    def margin(middle):
-        return Margin(x - 0.01, np.diff(fade(x, middle), prepend=0)[None])
-
-    lengths = Lengths(margin(2), margin(5), tail=np.zeros(1), early=np.zeros(1))
-    left, right = np.meshgrid(np.linspace(past, L, 800), np.linspace(0, L, 800), indexing="ij")
-    density = fade(left, 2) * fade(L - right, 2) * fade(right - left, 5)
-    area, loss = (
-        trapezoid(trapezoid(f, right[0]), left[:, 0]) for f in (density, density * (right - left))
-    )
-    run = lengths.two_waves(L, past=np.array([past]))
-    assert run.length**2 / 2 == pytest.approx(area, rel=2e-3)
-    assert run.width - 2 * run.length / 3 == pytest.approx(loss / area, rel=2e-3)
-
-    at = np.linspace(0, 6, 2000)
-    run = lengths.one_wave(np.array([6.0]), stuck_to=np.array([5.0]))
-    loss = trapezoid(fade(at, 2) * np.maximum(5 - at, 0), at)
-    assert run.length == pytest.approx(trapezoid(fade(at, 2), at), rel=2e-3)
-    assert (run.width - run.length / 2) * run.length == pytest.approx(loss, rel=2e-3)

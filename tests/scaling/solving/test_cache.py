@@ -105,5 +105,32 @@ def test_two_processes_that_start_cold_at_once_both_get_the_table(folder):
     for process in both:
         print(file=process.stdin, flush=True)
     assert [json.loads(process.communicate()[0]) for process in both] == [VALUES] * 2
-    assert not was_solved()
+    again = subprocess.check_output([sys.executable, "-c", script], input="\n", text=True)
+    assert again == f"{VALUES}\n"
     assert [path.name for path in folder.iterdir()] == ["table.json"]
+
+
+def test_only_an_edit_of_what_its_solver_imports_solves_a_table_again(folder, tmp_path):
+    sources = {
+        "__init__": "",
+        "table": "def solve():\n    from made_up.solver import X\n    return {'x': X}\n",
+        "solver": "from made_up.formula import X\nprint('solving')\n",
+        "formula": "X = 1\n",
+        "other": "X = 1\n",
+    }
+    script = (
+        "from made_up import other, table\n"
+        "from scaling.solving.cache import stored\n"
+        "print(stored('table', table.solve)['x'])\n"
+    )
+    (tmp_path / "made_up").mkdir()
+
+    def run(**edits):
+        for name, text in edits.items():
+            (tmp_path / "made_up" / f"{name}.py").write_text(text)
+        command = [sys.executable, "-B", "-c", script]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).split()
+
+    assert run(**sources) == ["solving", "1.0"]
+    assert run(other="X = 2\n") == ["1.0"]
+    assert run(formula="X = 3\n") == ["solving", "3.0"]

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 
+from numeric.codes.ending import TERMINATED, TRUNCATED
 from numeric.errors import ConvergenceError
 from numeric.evolution.covariance_evolution import covariance_evolution
 from numeric.evolution.steady_state import steady_state
@@ -24,11 +25,11 @@ def solved_directly(dv, dc, eps, ending):
         "theta": noise.theta,
         "alpha": plateau.alpha,
         "speed": float(wave_speed(dv, dc, eps)),
-    } | ({"beta": plateau.beta} if ending == "terminated" else {})
+    } | ({"beta": plateau.beta} if ending.closed else {})
 
 
 @pytest.mark.parametrize(
-    ("termination", "ending"), [("terminated", "terminated"), ("unterminated", "truncated")]
+    ("termination", "ending"), [("terminated", TERMINATED), ("unterminated", TRUNCATED)]
 )
 @pytest.mark.parametrize(("dv", "dc"), [(3, 6), (4, 8), (6, 30)])
 def test_interpolation_changes_no_fer_above_1e_30_by_one_percent(dv, dc, termination, ending):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import solve_banded
 
-from numeric.stalls.hard_place import MEAN_OF_THE_PEAK, bend_gain, nearby_stalls
+from derivations.laws.refined import PEAK, evaluate, hard_place
 
 
 def by_diffusion(depth, points=600):
@@ -26,7 +26,7 @@ def by_diffusion(depth, points=600):
 
 @pytest.mark.parametrize("depth", [0.1, 0.4, 1, 1.7, 2.5, 5])
 def test_the_stalls_near_a_hard_place_are_those_of_the_diffusion_equation(depth):
-    assert nearby_stalls(np.array(depth)) == pytest.approx(by_diffusion(depth), rel=3e-3)
+    assert evaluate(hard_place, np.array(depth)) == pytest.approx(by_diffusion(depth), rel=3e-3)
 
 
 def test_the_mean_of_the_peak_is_that_of_sampled_brownian_motion():
@@ -34,8 +34,10 @@ def test_the_mean_of_the_peak_is_that_of_sampled_brownian_motion():
     paths = rng.normal(0, step**0.5, (20_000, 2, 200)).cumsum(axis=-1)
     peaks = np.maximum((paths - (step * np.arange(1, 201)) ** 2 / 2).max(axis=(1, 2)), 0)
     # A grid misses the peak by −ζ(½)/√(2π) times the root of its step.
-    assert peaks.mean() + 0.5826 * step**0.5 == pytest.approx(MEAN_OF_THE_PEAK, rel=0.015)
+    assert peaks.mean() + 0.5826 * step**0.5 == pytest.approx(float(PEAK), rel=0.015)
 
 
 def test_a_bend_counts_for_nothing_at_a_point_or_on_a_flat_barrier():
-    assert bend_gain(np.array([0, 1e3, np.inf])) == pytest.approx(1, abs=1e-4)
+    clumps = np.array([0, 1e3, 1e6])
+    gain = evaluate(hard_place, np.cbrt(2 / np.pi * clumps**2))
+    assert gain == pytest.approx(np.maximum(clumps, 1), rel=1e-4)
