@@ -29,6 +29,7 @@ nav:
   - Method:
       - trust.md
       - refined-law.md
+      - constants.md
       - error-floor.md
       - parameters.md
       - figures.md

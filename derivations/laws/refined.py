@@ -1,4 +1,4 @@
-"""The closed forms by which the refined law turns the cost of a wall into inputs for the laws.
+"""The closed forms by which the refined law turns a wall's rate function into error rates.
 
 They are this project's, so they have no equation number. `evaluate` runs them on float arrays.
 """
@@ -49,7 +49,7 @@ def evaluate(formula: Formula, *values: Any) -> Any:
 
 @Formula
 def equivalent_noise(gamma: Any, Delta: Any, w: Any) -> Any:
-    """ν = (γΔ/w)², for which the paper's barrier is u = w√N. A wall of cost I has w = √(2I)."""
+    """ν = (γΔ/w)², for which the paper's barrier is u = w√N. A wall of exponent I has w = √(2I)."""
     return (gamma * Delta / w) ** 2
 
 

@@ -1,4 +1,4 @@
-"""The cost I of a stalled wave, and the equations of the wall that attains it.
+"""The rate function I of a stalled wave, and the equations of the wall that attains it.
 
 An edge is in state ab: a = 1 if its message from bit to check is an erasure, and b = 1 likewise
 from check to bit. A check position weighs its edges by n00 = n10 = 1 − q, n01 = q, n11 = q + p,

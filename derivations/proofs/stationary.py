@@ -20,12 +20,10 @@ def _slope(variable: Any) -> Any:
 
     With Ze = 1 this is linear in m, so what solves it for each bit solves their sum on average.
     """
-    exponent = wall.position_exponent.expr
+    term = wall.position_exponent.expr
     weights = {Z_v: wall.bit_weight.expr, Z_c: wall.check_weight.expr, Z_e: wall.edge_weight.expr}
     copies = {Z_v: d_v, Z_c: 1, Z_e: 1}
-    return sum(
-        copies[Z] * exponent.diff(Z) * weight.diff(variable) for Z, weight in weights.items()
-    )
+    return sum(copies[Z] * term.diff(Z) * weight.diff(variable) for Z, weight in weights.items())
 
 
 @lru_cache(maxsize=16)

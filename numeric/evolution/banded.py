@@ -115,7 +115,7 @@ class BandedSystem:
         """The rows of sums over bits, from their slopes (…, part × slot, position, bit type)."""
         wiring, size = self.chain.wiring.ravel(), self.size // self.parts
         rows = [np.bincount(wiring, x, size + 1)[:size] for x in slopes.reshape(-1, wiring.size)]
-        by_part = np.reshape(rows, (*slopes.shape[:-3], self.parts, size))
+        by_part = np.array(rows, dtype=float).reshape((*slopes.shape[:-3], self.parts, size))
         return by_part.swapaxes(-1, -2).reshape(*slopes.shape[:-3], self.size)
 
 

@@ -11,7 +11,7 @@ from numeric.codes.coupling import BitType, CheckType, Coupling
 
 @cache
 def lumped(coupling: Coupling) -> Coupling:
-    """The coupling with the fewest types that has the same fixed points, costs and noise.
+    """The coupling with the fewest types that has the same fixed points, rate function and noise.
 
     Parallel edges and equal columns carry equal messages. Its graphs differ in their small
     stopping sets, so it serves neither the floor nor a simulation.

@@ -164,10 +164,8 @@ def messages_behind(wave: Motion) -> tuple[Array, Array]:
     """Distances behind a wave in the open, and the log of each edge type's erasure rate there."""
     reach, w = decoupling_length(wave.coupling), wave.coupling.memory
     flooding = FloodingEvolution(Chain.of(wave.coupling, 3 * reach, TRUNCATED), wave.eps)
-    places, stride = (
-        np.arange(w, 2 * reach + w),
-        math.ceil(2 * wave.crossing_time / _SAMPLES_A_POSITION),
-    )
+    places = np.arange(w, 2 * reach + w)
+    stride = math.ceil(2 * wave.crossing_time / _SAMPLES_A_POSITION)
     now = math.ceil(wave.start + wave.crossing_time * (reach + w))
     behind, messages = [], []
     for n in range(math.ceil(wave.crossing_time / stride)):

@@ -88,7 +88,7 @@ def window_threshold(
 
 
 def window_loss(coupling: Coupling, shares: Shares, window: int, eps: float) -> float | None:
-    """Where the stuck stretch ends once the window has passed, in positions from the point's first.
+    """Where the stuck part ends once the window has passed, in positions from the point's first.
 
     It is negative, since the point's left wave comes back some way. None if no wave goes on.
     """

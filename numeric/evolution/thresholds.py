@@ -85,8 +85,8 @@ def eps_at(dv: int, dc: int, z: float) -> float:
 def uncoupled_margin(dv: int, dc: int, N: int, eps: ArrayLike) -> NDArray[np.float64]:
     """How far ε is above the uncoupled threshold, in deviations of one position's erasure rate.
 
-    Where it is small, parts of the bulk with few erasures decode unaided and start waves of their own.
-    Measured for dv = 3 and 4, that happens at one position in 150 at 0.4, and one in 10⁴ at 0.9.
+    Where it is small, parts of the bulk decode unaided and start waves of their own. Measured for
+    dv = 3 and 4, that happens at one position in 150 at 0.4, and one in 10⁴ at 0.9.
     """
     threshold = uncoupled_threshold(dv, dc)
     return (np.asarray(eps, dtype=float) - threshold) * math.sqrt(N / ERASURE.variance(threshold))

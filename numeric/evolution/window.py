@@ -68,10 +68,8 @@ def resumed(
     erased, filled = np.pad(erased, before), np.clip(np.pad(filled, before), _TINY, 1 - 1e-12)
     behind = Chain.of(coupling, erased.shape[2], TRUNCATED)
     sockets = behind.to_sockets(erased[:, :, None] + 0 * behind.fill)
-    gain, norm = (
-        filled / np.maximum(sockets, _TINY),
-        np.maximum(behind.check_messages(filled), _TINY),
-    )
+    gain = filled / np.maximum(sockets, _TINY)
+    norm = np.maximum(behind.check_messages(filled), _TINY)
 
     more = slides if end is None else end
     chain = Chain.of(coupling, W + w + more, TRUNCATED if end is None else TERMINATED)

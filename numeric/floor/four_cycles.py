@@ -88,8 +88,8 @@ def _pairs(coupling: Coupling) -> dict[tuple[int, tuple[_Checks, ...]], float]:
             odds = [
                 (owner[f][1] - (e == f)) / coupling.edge_shares[f] for e in own for f in partners
             ]
-            types = (tuple(lumped[e] for e in edges) for edges in (own, partners))
-            checks.append(_Checks(shift, *types, float(sum(odds)) / max(len(odds), 1)))
+            mine, its = (tuple(lumped[e] for e in edges) for edges in (own, partners))
+            checks.append(_Checks(shift, mine, its, float(sum(odds)) / max(len(odds), 1)))
         if (
             not one.punctured
             and sum(min(len(x.own), len(x.partners)) for x in checks if x.meet) > 1

@@ -9,7 +9,7 @@ With n(t) the bits left at the time t after it, and I the limit,
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -124,7 +124,13 @@ class FullBP:
         passage_time = lru_cache(
             lambda noise, jitter: PassageTime.of(noise, jitter, collapse.length, fineness)
         )
-        passages = [passage_time(wave.noise(gain), wave.jitter(gain)) for wave in waves]
+        passages = [
+            replace(
+                passage_time(wave.noise(gain), wave.jitter(gain)),
+                stall_free=wave.chosen.stall_free * wave.width,
+            )
+            for wave in waves
+        ]
         speeds = tuple(1 / wave.crossing_time for wave in waves)
         return cls(
             collapse, Meeting(tuple(passages), speeds, collapse.length, fineness), waves[0], L
@@ -156,7 +162,7 @@ class FullBP:
 
 def _gain(waves: Sequence[Wave], collapse: Collapse, L: int) -> float:
     """The factor on each wave's variance that gives the meeting the spread that the chain has."""
-    felt = max(L - float(np.mean([wave.origin for wave in waves])), 1)
+    felt = max(L - waves[0].chosen.unfelt * float(np.mean([wave.origin for wave in waves])), 1)
     wanted = waves[0].eps_variance * (collapse.slowing * collapse.speed) ** 2 / felt
     variance = np.array([wave.variance for wave in waves])
     crossed = collapse.length / collapse.speed / np.array([wave.crossing_time for wave in waves])

@@ -40,6 +40,8 @@ class PassageTime:
     variance: float
     delays: StretchedGrid
     odds: Array
+    stall_free: float = 0.0
+    """The first so many positions can slow the wave, but not stall it."""
 
     @classmethod
     def of(
@@ -62,10 +64,10 @@ class PassageTime:
 
     def stalled(self, x: Array) -> Array:
         """The chance of a stall before x."""
-        return -np.expm1(-self.rate * np.maximum(x, 0))
+        return -np.expm1(-self.rate * np.maximum(x - self.stall_free, 0))
 
     def unstalled(self, x: Array | float) -> Array:
-        return np.asarray(np.exp(-self.rate * np.maximum(x, 0)))
+        return np.asarray(np.exp(-self.rate * np.maximum(x - self.stall_free, 0)))
 
     def late(self, x: Array, time: Array | float) -> Array:
         """The chance that the wave does not stall before x, but has not reached it at that time."""
@@ -192,9 +194,7 @@ def _late(odds: Array, delays: StretchedGrid, x: Array, delay: Array) -> Array:
     for n in range(x.size):
         place = min(x[n], len(odds) - 1.0)
         row = min(int(place), len(odds) - 2)
-        below, above = (
-            _odds_at(odds[row], delays, delay[n]),
-            _odds_at(odds[row + 1], delays, delay[n]),
-        )
+        below = _odds_at(odds[row], delays, delay[n])
+        above = _odds_at(odds[row + 1], delays, delay[n])
         chance[n] = 1 / (1 + math.exp(min(-below - (place - row) * (above - below), 700.0)))
     return chance

@@ -141,10 +141,8 @@ def _recur(
 ) -> Array:
     """The roots of the values of a wave that sets out, for each Z before it and each delay."""
     nodes, cells = stall.size, penalties.unfreed.size
-    sliding, waiting = (
-        np.zeros((3, nodes, distances.points.size)),
-        np.zeros((3, nodes, delays.points.size)),
-    )
+    sliding = np.zeros((3, nodes, distances.points.size))
+    waiting = np.zeros((3, nodes, delays.points.size))
     later, later_waiting = np.zeros(sliding.shape), np.zeros(waiting.shape)
     moves = np.empty((nodes, distances.points.size, 3))
     first_moves = np.empty((nodes, delays.points.size, 3))

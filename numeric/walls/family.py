@@ -147,10 +147,8 @@ def _standing(walls: Walls, places: Places, held: Array) -> tuple[Wall, Mask]:
 
 def _recentred(walls: Walls, wall: Wall, slopes: Bordered) -> Array:
     """The constraints after a Newton step of each centre toward log h = 0."""
-    curvature, most = (
-        inverses(slopes.response)[:, -1, -1],
-        _LONGEST_MOVE * wall.held[:, 0] / walls.chain.L,
-    )
+    curvature = inverses(slopes.response)[:, -1, -1]
+    most = _LONGEST_MOVE * wall.held[:, 0] / walls.chain.L
     step = np.clip(np.where(curvature > 0, -wall.log_h[:, -1] / curvature, 0), -most, most)
     return np.asarray(wall.held + np.outer(step, [0, 1][: len(walls.weights)]))
 

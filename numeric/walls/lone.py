@@ -85,10 +85,8 @@ def _descent(
                 break
             held = wall.held + step
         nearby = walls.stepped(wall, *slopes.step(np.zeros((1, 2 * q.size)), np.array([[-_NUDGE]])))
-        barrier, (drift, rest) = (
-            max(abs(walls.barrier(wall).item()), 1e-150),
-            walls.prefactor(wall, slopes, 1),
-        )
+        barrier = max(abs(walls.barrier(wall).item()), 1e-150)
+        drift, rest = walls.prefactor(wall, slopes, 1)
         decay, curvature = np.abs(drift * np.exp(rest)).item(), 1 / slopes.response.item()
         found = LoneWall(barrier, decay / barrier, curvature / barrier, wall.held.item())
         yield wall, found, (walls.stuck(nearby) - walls.stuck(wall))[0] / _NUDGE

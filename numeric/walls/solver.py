@@ -139,9 +139,8 @@ class Walls:
     def slopes(self, wall: Wall) -> Bordered:
         """The equations, linearised at each wall."""
         chain, heard = self.chain, self._heard(wall)
-        at_bits = slot_slopes(lambda nudged: self._bits(wall, nudged), heard)
+        at_bits, by_log_h = self._bit_slopes(wall, heard)
         at_checks = slot_slopes(self._checks, np.stack(self._to_checks(self.socket_means(wall))))
-        by_log_h = self._bits(wall, heard, 1j * NUDGE).imag / NUDGE
         pushes = chain.to_sockets(by_log_h[:3] * self.weights[:, None, None, None, :, None])
         counted = self.weights[:, :, None] * chain.bits
         rows = self._band.gradient(at_bits[:, None, 3, :, 0] * counted[:, None])
@@ -235,7 +234,7 @@ class Walls:
         heard, sockets = self._heard(wall), self._to_checks(self.socket_means(wall))
         gain = self._channel(wall) / self.equations.bit_weight(*self._at_bits(wall, heard))
         n_00, n_01, _ = self._others(sockets)
-        at_bits = slot_slopes(product_of_others, heard[:1]) * gain[:, None, None]
+        at_bits = (_product_slopes(heard[0]) * gain[:, None])[:, None]
         at_checks = slot_slopes(self.chain.types.all_others_known, sockets[0][None])
         return self._cycle_band.factored(at_bits, at_checks / (n_00 + n_01)[:, None, None])
 
@@ -253,16 +252,31 @@ class Walls:
     def _channel(self, wall: Wall) -> Array:
         return self.chain.channel(wall.eps)[:, None]
 
-    def _at_bits(self, wall: Wall, heard: NDArray[Any], nudge: complex = 0) -> tuple[Any, ...]:
+    def _at_bits(self, wall: Wall, heard: Array) -> tuple[Any, ...]:
         """The arguments of the bit's formulas."""
         q, p = heard
-        h = np.exp(wall.log_h @ self.weights + nudge)[:, None, :, None]
+        h = np.exp(wall.log_h @ self.weights)[:, None, :, None]
         return self._channel(wall), q, p, h * product_of_others(q + p), product_of_others(q)
 
-    def _bits(self, wall: Wall, heard: NDArray[Any], nudge: complex = 0) -> NDArray[Any]:
+    def _bits(self, wall: Wall, heard: Array) -> NDArray[Any]:
+        return self._sent(*self._at_bits(wall, heard))
+
+    def _sent(self, eps: Array, q: Any, p: Any, A: Any, B: Any) -> NDArray[Any]:
         """m00, m10 and m11 from each slot, and the chance that the bit is stuck."""
-        m_00, m_10, m_11 = self.equations.bit_update(*self._at_bits(wall, heard, nudge))
-        return np.stack([m_00, m_10, m_11, m_11 * (heard[0] + heard[1])])
+        m_00, m_10, m_11 = self.equations.bit_update(eps, q, p, A, B)
+        return np.stack([m_00, m_10, m_11, m_11 * (q + p)])
+
+    def _bit_slopes(self, wall: Wall, heard: Array) -> tuple[Array, Array]:
+        """Their `slot_slopes`, by the chain rule through A and B; and their slopes by log h."""
+        eps, *values = self._at_bits(wall, heard)
+        nudges = 1j * NUDGE * np.eye(4)[..., None, None, None, None]
+        slopes = self._sent(eps, *(np.array(values)[:, None] + nudges)).imag / NUDGE
+        by_q, by_p, by_A, by_B = slopes.swapaxes(0, 1)[:, :, :, None]
+        h = np.exp(wall.log_h @ self.weights)[:, None, None, :, None]
+        own = np.eye(heard.shape[2])[..., None, None]
+        through_A = by_A * (h * _product_slopes(heard.sum(axis=0)))
+        both = through_A + by_B * _product_slopes(heard[0]) + own * by_q, through_A + own * by_p
+        return np.concatenate(both, axis=2).swapaxes(0, 1), by_A[:, :, 0] * values[2]
 
     def _means(self, sent: Array) -> Array:
         m = self.chain.to_sockets(sent[:3])
@@ -280,3 +294,9 @@ class Walls:
     def _others(self, sockets: Group) -> Group:
         counts = self.chain.types.sockets_by_slot
         return other_sockets(self.equations.joined_sockets, sockets, counts)
+
+
+def _product_slopes(factors: Array) -> Array:
+    """Of each slot's product of the others, as (batch, by slot, slot, position, type)."""
+    own = np.eye(factors.shape[1], dtype=bool)[..., None, None]
+    return np.asarray(product_of_others(np.where(own, 1.0, factors[:, None])) * ~own)

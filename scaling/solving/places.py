@@ -17,10 +17,8 @@ _WIDEST, _NARROW = 12, 1.5
 def eps_nodes(coupling: Coupling, threshold: float, top: float, cut: bool) -> Array:
     """Close together between the two thresholds, and ever wider below them. A lag changes fast."""
     (uncoupled, best, _), fine = chain_span(coupling), _fine(coupling)
-    step, nodes = (
-        min((best - uncoupled) / 5, 0.04 * best) * (1 if fine or cut else 1.8),
-        [threshold],
-    )
+    step = min((best - uncoupled) / 5, 0.04 * best) * (1 if fine or cut else 1.8)
+    nodes = [threshold]
     while nodes[-1] > (0.1 if fine else 0.3) * threshold:
         nodes.append(nodes[-1] - min(step + max(uncoupled - nodes[-1], 0) / 2, 0.35 * nodes[-1]))
     nodes = sorted([*nodes, *(threshold - step / x for x in ((2, 5) if fine else (3,)))])
@@ -52,10 +50,8 @@ def places(
     at, density = np.zeros((2, eps.size + 1)), np.full(eps.size, unit)
     for k in np.flatnonzero(held):
         wave = lone_wave(ends[k], np.r_[top, eps])
-        at[k], density = (
-            wave.place_by_cut if cut else wave.place,
-            wave.density[1:] * np.maximum(eps / top, 1),
-        )
+        at[k] = wave.place_by_cut if cut else wave.place
+        density = wave.density[1:] * np.maximum(eps / top, 1)
     if any(held):
         whole = np.arange(narrow - 0.4 + (0.4 - narrow - at[:, 0].sum()) % 1, widest + 0.5)
     else:

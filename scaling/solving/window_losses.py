@@ -67,11 +67,9 @@ def after_a_stall(
                 0, 1
             )
 
-        erased, filled, slides = (
-            at_sizes(walls["erased"]),
-            at_sizes(walls["filled"]),
-            slides_after_a_stall(coupling),
-        )
+        erased = at_sizes(walls["erased"])
+        filled = at_sizes(walls["filled"])
+        slides = slides_after_a_stall(coupling)
         lost = resumed(coupling, W, walls["eps"][rows], erased, filled, end, slides, push)
         return {"size": sizes, "lost": rounded(lost.sum(axis=-1, keepdims=True) if end else lost)}
 

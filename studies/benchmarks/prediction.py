@@ -18,6 +18,7 @@ from functools import partial
 import numpy as np
 from yardstick import PEAK_MEMORY, seconds_per_frame
 
+from numeric.codes.ending import TERMINATED, TRUNCATED
 from numeric.evolution.covariance_evolution import covariance_evolution
 from numeric.evolution.steady_state import steady_state
 from scaling import Ensemble, predict
@@ -92,7 +93,7 @@ class Benchmark:
 
     def speed(self):
         def mean_evolution():
-            return [steady_state(4, 8, 0.465, ending) for ending in ("terminated", "truncated")]
+            return [steady_state(4, 8, 0.465, ending) for ending in (TERMINATED, TRUNCATED)]
 
         million = np.linspace(0.4, 0.495, 10**6)
         self.header("work", "time", "ratio", "at most")

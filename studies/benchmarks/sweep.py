@@ -13,6 +13,7 @@ import warnings
 
 import numpy as np
 
+from numeric.codes.ending import TERMINATED
 from numeric.errors import ConvergenceError
 from numeric.evolution.covariance_evolution import covariance_evolution
 from numeric.evolution.steady_state import steady_state
@@ -54,7 +55,7 @@ def quantities(dv, dc):
     between = parameters(Ensemble(dv, dc, 50), point, noise="covariance")
     noise = covariance_evolution(dv, dc, point)
     for name, direct in (
-        ("gamma", steady_state(dv, dc, point, "terminated").gamma),
+        ("gamma", steady_state(dv, dc, point, TERMINATED).gamma),
         ("nu", noise.nu),
         ("theta", noise.theta),
     ):

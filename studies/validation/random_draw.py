@@ -22,6 +22,7 @@ from numeric.evolution.thresholds import long_chain_threshold
 from numeric.lanes import LANES
 from scaling import Ensemble
 from scaling.prediction.auto.floor import floors_of
+from scaling.prediction.refined.constants import CHOSEN
 from scaling.prediction.refined.law import failures
 from scaling.simulation import bounded
 from scaling.simulation.intervals import effective_frames, interval
@@ -155,7 +156,7 @@ def deep_points(code, window):
     Subset simulation cannot reach failures of a few bits, so those must not be the rule either.
     """
     eps = np.linspace(0.3, 1.1, 801) * long_chain_threshold(code.dv, code.dc)
-    law, floor = failures(code, window, eps), floors_of(code, eps)[0]
+    law, floor = failures(code, window, eps, CHOSEN), floors_of(code, eps)[0]
     frames, bits, _ = np.exp(law.large) + np.exp(law.small)
     found = [float(f"{np.interp(math.log(x), np.log(frames + floor), eps):.4g}") for x in DEPTHS]
     fits = (floor < frames) & (code.N * bits > DEEP_LOSS * frames)

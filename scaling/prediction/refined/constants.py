@@ -29,7 +29,6 @@ class Constants:
     self_start_fall: float = _row(3, SET, 0, "c₇: how fast those thin out with ε")
     long_chain: float = _row(15, SET, 0, "a shorter chain has a table of its own")
     lone_from: float = _row(0.16, SET, 0, "share of the way to ε* from which a wall stands alone")
-    narrowest_stall: float = _row(1.5, SET, 0, "in an endless chain a wider set is a stall")
     all_stuck: float = _row(0.1, SET, 0, "share above ε* at which the whole bulk is stuck")
     # A window.
     lag: float = _row(0.28, FITTED, 0, "later slides shorten the fatal lag")
@@ -43,10 +42,12 @@ class Constants:
     widest_run: float = _row(5, SET, 0, "runs count up to W = w + this")
     cycle_feedback: float = _row(13, FITTED, 0, "weight of 4-cycles in q, for longer cycles too")
     # A limit on iterations.
-    early_noise: float = _row(1.4, FITTED, 0, "positions of noise in a wave's start")
-    start_noise: float = _row(0.62, FITTED, 0, "the same in a window")
-    origin: float = _row(0.8, FITTED, 0, "widths from its end at which a wave sets out")
+    early_noise: float = _row(1.45, FITTED, 0, "positions of noise in a wave's start")
+    start_noise: float = _row(0.67, FITTED, 0, "the same in a window")
+    origin: float = _row(0.85, FITTED, 0, "widths from its end at which a wave sets out")
     width_level: float = _row(0.023, SET, 0, "share of the bulk at which a wave's width ends")
+    unfelt: float = _row(1.24, FITTED, 0, "times that: where noise does not delay the meeting")
+    stall_free: float = _row(0.25, SET, 0, "widths that a wave goes before it can stall")
     rush: float = _row(3.5, FITTED, 0, "over so many positions two waves speed each other up")
     # Doping.
     kept_off: float = _row(0.7, FITTED, 0, "times w + 1: how far a failed point keeps a wall off")

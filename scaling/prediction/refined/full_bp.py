@@ -191,9 +191,8 @@ def unterminated(
     alone = np.exp(-waves.decay * _RUN_ON)
     counts = long.log_rate + math.log(L)
     if slides is None:
-        counts = counts + np.log1p(
-            -alone[:, None] * (long.bits > c.narrowest_stall * waves.sent_density[:, None])
-        )
+        # A set with a whole position of bulk is a stall, below, unless a new wave ends it.
+        counts = counts + np.log1p(-alone[:, None] * (long.bits > waves.sent_density[:, None]))
     both = []
     for share in (large, 1 - large):
         these = np.maximum(counts + np.log(share), NEVER)

@@ -50,7 +50,7 @@ def stall_rate(side: Coupling, N: int, eps: Array, c: Constants) -> tuple[Array,
     clumps = wave.decay * high**2 * breadth
     gain = refined.evaluate(refined.hard_place, np.cbrt(2 / math.pi * clumps**2)) / clumps
     log_rate = log_stop_density(u, u + np.maximum(u, 0) * (gain - 1), 1, c)
-    return u, log_rate + np.log(wave.decay * i0e(amplitude))
+    return u, log_rate + np.log(wave.decay * np.minimum(i0e(amplitude), breadth))
 
 
 def wave_correction(

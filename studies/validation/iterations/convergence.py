@@ -11,6 +11,7 @@ from points import code_of, decoder_of
 from numeric.decoders.decoder import Decoder
 from scaling import predict
 from scaling.output.flags import doubts
+from scaling.prediction.refined.constants import CHOSEN
 from scaling.prediction.refined.iterations.losses import added_losses
 from scaling.prediction.request import checked_request
 
@@ -27,7 +28,7 @@ def changes(number):
         return None
     request = checked_request(code, Decoder.checked(code, **options), "refined")
     request, known = replace(request, eps=np.array([found.eps])), np.zeros((3, 1))
-    coarse, fine = (added_losses(request, known, fineness)[0][:, 0] for fineness in (1, 3))
+    coarse, fine = (added_losses(request, known, CHOSEN, fineness)[0][:, 0] for fineness in (1, 3))
     grid = (coarse - fine) / [found.fer, found.ber, found.bler]
 
     least = row["iterations"] or 10

@@ -25,7 +25,7 @@ def undoped_curve(request: Request, c: Constants) -> Curve:
     free = thinned(request.unlimited(), partial(in_floats, chunk=512))
     if request.decoder.classic:
         return free
-    # The race needs numba, which other predictions do not wait for.
+    # These solvers need numba, which other predictions do not wait for.
     from scaling.prediction.refined.iterations.losses import added_losses
 
     columns, logs = free.columns, free.logs

@@ -44,10 +44,8 @@ def slides(coupling: Coupling, W: int, last: int, endless: bool) -> list[tuple[S
     """
     if last <= 0:
         return [(Slide(_if_solved(coupling, W + last), 0, endless, True), 1)]
-    early, late = (
-        min(coupling.memory, _MOST_EARLY_SLIDES),
-        window_losses.slides_after_a_stall(coupling),
-    )
+    early = min(coupling.memory, _MOST_EARLY_SLIDES)
+    late = window_losses.slides_after_a_stall(coupling)
     apart = sorted({*range(min(early, last) + 1), *range(max(last - late + 1, 0), last + 1)})
     found = []
     for i, after in zip(apart, [*apart[1:], last + 1], strict=True):
