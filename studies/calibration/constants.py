@@ -1,7 +1,7 @@
 """Refits the refined law's constants, and measures how far each one moves the rates.
 
 python studies/calibration/constants.py fit [NAME …]    # prints new values; by default all fitted
-python studies/calibration/constants.py halve           # rewrites the moves in constants.py
+python studies/calibration/constants.py halve [NAME …]  # rewrites the moves in constants.py
 python studies/calibration/constants.py page            # rewrites the tables of docs/constants.md
 
 The points are those of `stored.FITTED_ON`. Each miss in log FER, BER and BLER is weighed by the
@@ -95,11 +95,12 @@ def fit(*only):
                 print(f"rms of log FER with {title}: {spread:.3f}")
 
 
-def halve():
+def halve(*only):
     path = Path(constants.__file__)
     for own, runs in stages():
-        usual = misses(runs, CHOSEN)
-        for name in (field.name for field in own):
+        names = [field.name for field in own if not only or field.name in only]
+        usual = misses(runs, CHOSEN) if names else None
+        for name in names:
             halved = misses(runs, replace(CHOSEN, **{name: getattr(CHOSEN, name) / 2}))
             move = f"{math.exp(np.nanmax(np.abs(halved - usual))):.3g}"
             print(name, move, flush=True)

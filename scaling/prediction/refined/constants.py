@@ -19,39 +19,45 @@ class Constants:
     """Those that shape a rate. Lengths are in positions."""
 
     # Full BP.
-    low_barrier_gain: float = _row(3.5, FITTED, 0, "c₁: a low barrier adds stops")
-    low_barrier_loss: float = _row(0.25, FITTED, 0, "c₂: stops come in clumps")
-    end_exponent: float = _row(1.15, FITTED, 0, "c₃: how firmly an end keeps a wall off")
-    head_start: float = _row(3.6, FITTED, 0, "c₄: places gained at a low barrier")
-    short_chain_places: float = _row(1.29, FITTED, 0, "c₅: places of a set held by both ends")
-    short_chain_gain: float = _row(1.8, FITTED, 0, "c₁ on a short chain")
-    self_starts: float = _row(0.0255, FITTED, 0, "c₆: waves that start by themselves")
-    self_start_fall: float = _row(3, SET, 0, "c₇: how fast those thin out with ε")
-    long_chain: float = _row(15, SET, 0, "a shorter chain has a table of its own")
-    lone_from: float = _row(0.16, SET, 0, "share of the way to ε* from which a wall stands alone")
-    all_stuck: float = _row(0.1, SET, 0, "share above ε* at which the whole bulk is stuck")
+    low_barrier_gain: float = _row(3.5, FITTED, 1.33, "c₁: a low barrier adds stops")
+    low_barrier_loss: float = _row(0.25, FITTED, 1.15, "c₂: stops come in clumps")
+    end_exponent: float = _row(1.15, FITTED, 1.91, "c₃: how firmly an end keeps a wall off")
+    head_start: float = _row(3.6, FITTED, 1.34, "c₄: places gained at a low barrier")
+    short_chain_places: float = _row(1.29, FITTED, 2.03, "c₅: places of a set held by both ends")
+    short_chain_gain: float = _row(1.8, FITTED, 1.17, "c₁ on a short chain")
+    self_starts: float = _row(0.0255, FITTED, 1.73, "c₆: waves that start by themselves")
+    self_start_fall: float = _row(3, SET, 12, "c₇: how fast those thin out with ε")
+    long_chain: float = _row(15, SET, 6.01e04, "a shorter chain has a table of its own")
+    lone_from: float = _row(
+        0.16, SET, 1.07, "share of the way to ε* from which a wall stands alone"
+    )
+    all_stuck: float = _row(0.1, SET, 1, "share above ε* at which the whole bulk is stuck")
     # A window.
-    lag: float = _row(0.28, FITTED, 0, "later slides shorten the fatal lag")
-    near_lag: float = _row(0.18, FITTED, 0, "and more so at ε*")
-    near_lag_power: float = _row(3, SET, 0, "how late that sets in")
-    end_lag: float = _row(0.55, FITTED, 0, "the same for W ≥ L, at the uncoupled threshold")
-    least_push: float = _row(0.006, SET, 0, "change of q that a wall withstands as the chain ends")
-    run_noise: float = _row(0.648, FITTED, 0, "a run's deviation over a position's")
-    run_clump: float = _row(240, FITTED, 0, "positions that one run loses, times u²")
-    run_loss: float = _row(16, FITTED, 0, "how soon a run's loss is a large failure")
-    widest_run: float = _row(5, SET, 0, "runs count up to W = w + this")
-    cycle_feedback: float = _row(13, FITTED, 0, "weight of 4-cycles in q, for longer cycles too")
+    lag: float = _row(0.28, FITTED, 2.01, "later slides shorten the fatal lag")
+    near_lag: float = _row(0.18, FITTED, 1.2, "and more so at ε*")
+    near_lag_power: float = _row(3, SET, 1.35, "how late that sets in")
+    end_lag: float = _row(0.55, FITTED, 2.71, "the same for W ≥ L, at the uncoupled threshold")
+    least_push: float = _row(
+        0.006, SET, 1.73, "change of q that a wall withstands as the chain ends"
+    )
+    run_noise: float = _row(0.648, FITTED, 79.8, "a run's deviation over a position's")
+    run_clump: float = _row(240, FITTED, 1.87, "positions that one run loses, times u²")
+    run_loss: float = _row(16, FITTED, 1.31, "how soon a run's loss is a large failure")
+    widest_run: float = _row(5, SET, 1.68e03, "runs count up to W = w + this")
+    cycle_feedback: float = _row(13, FITTED, 1.44, "weight of 4-cycles in q, for longer cycles too")
     # A limit on iterations.
-    early_noise: float = _row(1.45, FITTED, 0, "positions of noise in a wave's start")
-    start_noise: float = _row(0.67, FITTED, 0, "the same in a window")
-    origin: float = _row(0.85, FITTED, 0, "widths from its end at which a wave sets out")
-    width_level: float = _row(0.023, SET, 0, "share of the bulk at which a wave's width ends")
-    unfelt: float = _row(1.24, FITTED, 0, "times that: where noise does not delay the meeting")
-    stall_free: float = _row(0.25, SET, 0, "widths that a wave goes before it can stall")
-    rush: float = _row(3.5, FITTED, 0, "over so many positions two waves speed each other up")
+    early_noise: float = _row(1.3, FITTED, 1.16, "positions of noise in a wave's start")
+    start_noise: float = _row(0.7, FITTED, 1.43, "the same in a window")
+    origin: float = _row(0.9, FITTED, 4.14, "widths from its end at which a wave sets out")
+    width_level: float = _row(0.023, SET, 1.34, "share of the bulk at which a wave's width ends")
+    unfelt: float = _row(1.2, FITTED, 1.35, "times `origin`: where noise delays no meeting")
+    stall_free: float = _row(0.4, FITTED, 1.21, "widths that a wave goes before it can stall")
+    rush: float = _row(3.5, FITTED, 1.06, "over so many positions two waves speed each other up")
     # Doping.
-    kept_off: float = _row(0.7, FITTED, 0, "times w + 1: how far a failed point keeps a wall off")
-    two_walls: float = _row(3, SET, 0, "times w + 1: the room that two walls take")
+    kept_off: float = _row(
+        0.7, FITTED, 1.45, "times w + 1: how far a failed point keeps a wall off"
+    )
+    two_walls: float = _row(3, SET, 1.69, "times w + 1: the room that two walls take")
 
 
 def _bound(value: float, meaning: str) -> Any:
@@ -78,6 +84,8 @@ class Reach:
     mixed_to: float = _bound(0.9, "up to this")
     long_block: float = _bound(2000, "and for W = w + 3 near ε*, above this N")
     clear_with_no_end: float = _bound(0.9, "`weak-wave` within this clearance, in an endless chain")
+    clear_when_rippled: float = _bound(0.5, "or below this, for a wall with a strong ripple")
+    strong_ripple: float = _bound(2, "which is a curvature of u above this, by position")
     least_solved: float = _bound(0.7, "and where a smaller share of the walls was solved")
     telling_limit: float = _bound(0.1, "`few-iterations` if the limit adds this share to the FER")
     clear_of_self_starts: float = _bound(0.85, "within this clearance, under full BP")
