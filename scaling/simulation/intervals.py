@@ -86,4 +86,4 @@ def _small_sets(coupling: Coupling) -> Table:
         limit = 1 - float((1 - coupling.check_share) / coupling.sent_share)
         return dict(small_sets(coupling, 0.8 * limit)._asdict())
 
-    return stored(f"unseen-v1-{cache_key(coupling)}", count)
+    return stored(f"unseen-{cache_key(coupling)}", count)
