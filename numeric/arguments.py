@@ -8,17 +8,19 @@ from decimal import Decimal
 from numbers import Rational, Real
 from typing import Any
 
+from numeric.errors import InputError
+
 
 def integer(name: str, value: object, least: int, most: int | None = None) -> int:
     """Return `value` as an int if it is a whole number in the range, such as 1000 or 1e3."""
     real = _real(value)
     if real is None or real != int(real):
-        raise ValueError(f"{name} must be an integer, got {value!r}")
+        raise InputError(f"{name} must be an integer, got {value!r}")
     number = int(real)
     if number < least:
-        raise ValueError(f"{name} must be at least {least}, got {number}")
+        raise InputError(f"{name} must be at least {least}, got {number}")
     if most is not None and number > most:
-        raise ValueError(f"{name} must be at most {most}, got {number}")
+        raise InputError(f"{name} must be at most {most}, got {number}")
     return number
 
 
@@ -26,14 +28,14 @@ def positive(name: str, value: object) -> float:
     """Return `value` as a float if it is a finite number above zero."""
     real = _real(value)
     if real is None or not 0 < real <= sys.float_info.max:
-        raise ValueError(f"{name} must be a finite number above 0, got {value!r}")
+        raise InputError(f"{name} must be a finite number above 0, got {value!r}")
     return float(real)
 
 
 def choice(name: str, value: object, allowed: Collection[str]) -> str:
     """Return `value` if it is one of the allowed words."""
     if not isinstance(value, str) or value not in allowed:
-        raise ValueError(f"{name} must be one of {', '.join(allowed)}, got {value!r}")
+        raise InputError(f"{name} must be one of {', '.join(allowed)}, got {value!r}")
     return value
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from numeric.channels.erasure import ERASURE
 from numeric.codes.code import Code, CoupledCode
+from numeric.errors import InputError
 from numeric.evolution.thresholds import SELF_STARTING, uncoupled_margin
 from numeric.jit import kernel
 from numeric.lifting import permute_edges
@@ -100,7 +101,7 @@ def chain_positions(code: Code, window: int | None = None) -> int:
     N = code.block_length()
     degree = sum(code.coupling.edge_shares)
     if positions * N > MAX_BITS or (positions + reach) * N * degree > MAX_EDGES:
-        raise ValueError(
+        raise InputError(
             f"L and N must give at most {MAX_BITS} bits and {MAX_EDGES} edges to sample a graph, "
             f"got {positions} positions of N = {N} bits with {float(degree):g} edges each"
         )

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from derivations.functions.formatting import Exact
+from numeric.errors import InputError
 
 MAX_POINTS = 10**7
 MAX_RANGE_POINTS = 10**6
@@ -35,11 +36,11 @@ def exact_number(name: str, value: Any) -> Fraction:
     try:
         number = Decimal(str(value).strip())
     except InvalidOperation:
-        raise ValueError(f"{name} must be a number, got {value!r}") from None
+        raise InputError(f"{name} must be a number, got {value!r}") from None
     if not number.is_finite():
-        raise ValueError(f"{name} must be a finite number, got {value}")
+        raise InputError(f"{name} must be a finite number, got {value}")
     if abs(number.adjusted()) > _MAX_EXPONENT:
-        raise ValueError(f"{name} must have an exponent within ±{_MAX_EXPONENT}, got {value}")
+        raise InputError(f"{name} must have an exponent within ±{_MAX_EXPONENT}, got {value}")
     return Fraction(number)
 
 
@@ -100,7 +101,7 @@ def _shape(text: str) -> tuple[int, ...]:
 def _runs(text: str) -> list[_Run]:
     runs = [_run(part) for part in text.split(",")]
     if (total := sum(run.points for run in runs)) > MAX_RANGE_POINTS:
-        raise ValueError(f"eps must list at most {MAX_RANGE_POINTS} points in all, got {total}")
+        raise InputError(f"eps must list at most {MAX_RANGE_POINTS} points in all, got {total}")
     return runs
 
 
@@ -109,14 +110,14 @@ def _run(text: str) -> _Run:
     if len(parts) == 1:
         return _Run(_probability(text), Fraction(0), 1)
     if len(parts) != 3:
-        raise ValueError(f"eps must be a number, a comma list or start:step:stop, got {text!r}")
+        raise InputError(f"eps must be a number, a comma list or start:step:stop, got {text!r}")
     start, stop = _probability(parts[0]), _probability(parts[2])
     step = exact_number("eps", parts[1])
     if step == 0 or (stop - start) / step < 0:
-        raise ValueError(f"eps must not be an empty range (start:step:stop), got {text!r}")
+        raise InputError(f"eps must not be an empty range (start:step:stop), got {text!r}")
     count = (stop - start) // step + 1
     if count > MAX_RANGE_POINTS:
-        raise ValueError(f"eps must be a range of at most {MAX_RANGE_POINTS} points, got {text!r}")
+        raise InputError(f"eps must be a range of at most {MAX_RANGE_POINTS} points, got {text!r}")
     return _Run(start, step, count)
 
 
@@ -129,11 +130,11 @@ def _probability(value: Any) -> Fraction:
     return number
 
 
-def _out_of_range(value: Any) -> ValueError:
-    return ValueError(f"eps must be between 0 and 1, got {value}")
+def _out_of_range(value: Any) -> InputError:
+    return InputError(f"eps must be between 0 and 1, got {value}")
 
 
 def _check_size(size: int, most: int = MAX_POINTS) -> None:
     if not 1 <= size <= most:
         when = "" if most == MAX_POINTS else " with digits"
-        raise ValueError(f"eps must hold between 1 and {most} values{when}, got {size}")
+        raise InputError(f"eps must hold between 1 and {most} values{when}, got {size}")

@@ -83,7 +83,7 @@ class Code(ABC):
     def block_length(self) -> int:
         """Return N, for work that cannot do without it."""
         if self.N is None:
-            raise ValueError("N must be given: the number of bits at each position, got None")
+            raise InputError("N must be given: the number of bits at each position, got None")
         return self.N
 
     def effective_window(self, window: int | None) -> int | None:
@@ -120,7 +120,7 @@ class CoupledCode(Code):
     def degrees(self) -> tuple[int, int]:
         """(dv, dc), for work that is known only for the semi-structured ensemble."""
         if self.coupling.degrees is None:
-            raise ValueError("code must be an Ensemble for this, which a protograph does not have")
+            raise InputError("code must be an Ensemble for this, which a protograph does not have")
         return self.coupling.degrees
 
     @property
@@ -192,7 +192,7 @@ class CoupledCode(Code):
             self._store("doping_period", arguments.integer("doping_period", self.doping_period, 1))
         self._store("doping", checked_pattern(self.doping, self.L, self.doping_period) or None)
         if self.pattern and self.rate <= 0:
-            raise ValueError(
+            raise InputError(
                 f"doping must leave a rate above 0, got {self.rate:.4g} with "
                 f"{pattern_text(self.doping)}: dope fewer positions, or take a longer period"
             )
@@ -269,14 +269,14 @@ def shown_arguments(code: CoupledCode, *names: str) -> str:
 def check_code(code: object) -> None:
     """Refuse a `code` argument of another type, such as a tuple of the degrees."""
     if not isinstance(code, Code):
-        raise ValueError(f"code must be an Ensemble, a Protograph or a Matrix, got {code!r}")
+        raise InputError(f"code must be an Ensemble, a Protograph or a Matrix, got {code!r}")
 
 
 def coupled(code: object) -> CoupledCode:
     """Return `code` if it is an ensemble, for work that a single matrix has no answer to."""
     check_code(code)
     if not isinstance(code, CoupledCode):
-        raise ValueError(
+        raise InputError(
             "code must be an ensemble or a protograph, since one matrix has no scaling law: "
             "use simulate or inspect for it"
         )

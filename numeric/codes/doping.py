@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 from numeric import arguments
+from numeric.errors import InputError
 
 Pattern = tuple[tuple[int, float], ...]
 """(position, known share) in the order of the positions."""
@@ -24,21 +25,21 @@ def checked_pattern(doping: PatternLike, L: int, period: int | None) -> Pattern:
     for given, share in _pairs(doping):
         position = arguments.integer("a doping position", given, 0)
         if position in shares:
-            raise ValueError(f"doping must give each position once, got {position} twice")
+            raise InputError(f"doping must give each position once, got {position} twice")
         if isinstance(share, bool) or not isinstance(share, Real) or not 0 <= float(share) <= 1:
-            raise ValueError(
+            raise InputError(
                 f"a doping share must be between 0 and 1, got {share!r} at position {position}"
             )
         for name, end in (("period", period), ("chain", L)):
             if end is not None and position >= end:
-                raise ValueError(
+                raise InputError(
                     f"a doping position must lie in the {name}, from 0 to {end - 1}, got {position}"
                 )
         shares[position] = float(share)
         if len(shares) > MAX_DOPED:
-            raise ValueError(f"doping must have at most {MAX_DOPED} positions; use doping_period")
+            raise InputError(f"doping must have at most {MAX_DOPED} positions; use doping_period")
     if period is not None and not shares:
-        raise ValueError(f"doping_period needs a doping pattern to repeat, got {period} alone")
+        raise InputError(f"doping_period needs a doping pattern to repeat, got {period} alone")
     return tuple(sorted(shares.items()))
 
 
@@ -68,6 +69,6 @@ def _typed_pair(item: str) -> tuple[int, float]:
     try:
         return int(position), float(share) if colon else 1.0
     except ValueError:
-        raise ValueError(
+        raise InputError(
             f"doping must list positions, each with a share or none, as 20,21:0.5, got {item!r}"
         ) from None

@@ -8,6 +8,7 @@ from numeric import arguments
 from numeric.codes.code import CoupledCode, shown_arguments
 from numeric.codes.coupling import Coupling
 from numeric.codes.doping import PatternLike
+from numeric.errors import InputError
 
 MAX_DV = 64
 MAX_DC = 4096
@@ -46,7 +47,7 @@ class Ensemble(CoupledCode):
         self._store("dv", arguments.integer("dv", self.dv, 3, MAX_DV))
         self._store("dc", arguments.integer("dc", self.dc, 1, MAX_DC))
         if self.dc <= self.dv:
-            raise ValueError(f"dc must be greater than dv = {self.dv}, got {self.dc}")
+            raise InputError(f"dc must be greater than dv = {self.dv}, got {self.dc}")
         self._check_chain()
 
     def __repr__(self) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric import arguments
+from numeric.errors import InputError
 
 PuncturedLike = Iterable[int] | NDArray[np.bool_] | int | str | None
 
@@ -27,10 +28,10 @@ def punctured_mask(given: PuncturedLike, bits: int, N: int, block: int) -> NDArr
         listed = list(given)
     if np.asarray(listed).dtype == bool:
         if np.shape(listed) != (bits,):
-            raise ValueError(f"punctured must have {bits} truth values, got {np.size(listed)}")
+            raise InputError(f"punctured must have {bits} truth values, got {np.size(listed)}")
         return np.array(listed)
     if N % block:
-        raise ValueError(f"lifting must divide the {N} bits of a position, got {block}")
+        raise InputError(f"lifting must divide the {N} bits of a position, got {block}")
     mask = np.zeros((bits // N, N // block), bool)
     last = mask.shape[1] - 1
     if not isinstance(given, str):
@@ -40,7 +41,7 @@ def punctured_mask(given: PuncturedLike, bits: int, N: int, block: int) -> NDArr
     for item in given.replace(",", " ").split():
         found = _ITEM.fullmatch(item)
         if not found:
-            raise ValueError(f"punctured must be columns or ranges, as 1,4 or 0:511, got {item!r}")
+            raise InputError(f"punctured must be columns or ranges, as 1,4 or 0:511, got {item!r}")
         first = arguments.integer("a punctured column", int(found[2]), 0, last)
         end = arguments.integer("a punctured column", int(found[3] or first), first, last) + 1
         if found[1]:

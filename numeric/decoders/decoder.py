@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from numeric import arguments
 from numeric.codes.code import Code
+from numeric.errors import InputError
 
 SHAPES = ("extended", "square")
 MAX_ITERATIONS = 10**9
@@ -44,7 +45,7 @@ class Decoder:
             unused = {"first_iterations": first_iterations, "window_shape": window_shape}
             for name, value in unused.items():
                 if value is not None:
-                    raise ValueError(f"{name} needs a window, got {value!r} with full BP")
+                    raise InputError(f"{name} needs a window, got {value!r} with full BP")
             return cls(iterations=iterations)
         first = iterations
         if first_iterations is not None:
@@ -106,5 +107,5 @@ def checked_decoders(
         Decoder.checked(code, window, k, first_iterations, window_shape) for k in iterations
     )
     if not each:
-        raise ValueError("iterations must hold at least one limit, got an empty list")
+        raise InputError("iterations must hold at least one limit, got an empty list")
     return each

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from numeric.codes.code import Code, CoupledCode
 from numeric.decoders.decoder import Decoder
+from numeric.errors import InputError
 from numeric.graph import KNOWN, PUNCTURED, SENT, Graph, bit_roles, chain_positions, sample_graph
 
 MAX_EDGES = 2**24
@@ -79,7 +80,7 @@ def layout_of(code: Code, decoder: Decoder, least: int) -> Layout:
     marks = np.select([roles == SENT, roles == PUNCTURED], [COUNTED, UNCOUNTED]).astype(np.uint8)
     count_bits = int(np.bincount(edges).max(initial=1)).bit_length()
     if len(marks) >= 2 ** (32 - count_bits):
-        raise ValueError(
+        raise InputError(
             "the bits times the largest check degree must be under 2³¹ for subset simulation, "
             f"got {len(first_edge) - 1} bits and a degree of {np.bincount(edges).max()}"
         )
@@ -113,7 +114,7 @@ def layout_of(code: Code, decoder: Decoder, least: int) -> Layout:
 
 def _check_size(edges: int) -> None:
     if edges > MAX_EDGES:
-        raise ValueError(
+        raise InputError(
             f"L and N must give at most {MAX_EDGES} edges for subset simulation, got {edges}"
         )
 

@@ -10,7 +10,7 @@ from numeric import arguments
 from numeric.codes.ending import TRUNCATED, Ending
 from numeric.codes.ensemble import Ensemble
 from numeric.decoders.trajectory import sample_trajectory
-from numeric.errors import ConvergenceError
+from numeric.errors import ConvergenceError, InputError
 from numeric.evolution.correlation import fit_decay
 
 _GROUPS = 20
@@ -43,7 +43,7 @@ def estimate_noise(
     frames = arguments.integer("frames", frames, 2 * _GROUPS)
     alpha, beta = steady_state
     if not 0 <= alpha < beta - 100 / N:
-        raise ValueError(f"steady_state must span at least 100 steps, got {steady_state}")
+        raise InputError(f"steady_state must span at least 100 steps, got {steady_state}")
     first, last = (round(N * (alpha + (beta - alpha) * x)) for x in (_MARGIN, 1 - _MARGIN))
     stride = max((last - first) // _SAMPLES, 1)
 

@@ -9,6 +9,7 @@ from numeric import arguments
 from numeric.codes.code import check_code
 from numeric.codes.ending import TERMINATED, TRUNCATED
 from numeric.codes.ensemble import Ensemble
+from numeric.errors import InputError
 from numeric.evolution.mean_evolution import Array, MeanChain, decode
 from scaling.erasure_rates import Number, float_eps
 from scaling.output.result import Result, with_settings
@@ -45,12 +46,12 @@ def mean_trajectory(code: Ensemble, eps: Number) -> MeanTrajectory:
     """
     check_code(code)
     if not isinstance(code, Ensemble) or code.pattern:
-        raise ValueError("code must be an Ensemble with no doping for mean evolution")
+        raise InputError("code must be an Ensemble with no doping for mean evolution")
     arguments.choice("termination", code.ending.name, (TERMINATED.name, TRUNCATED.name))
     arguments.integer("L", code.L, 1, _MAX_L)
     point = float_eps(eps)
     if point.ndim:
-        raise ValueError(f"eps must be one number, got {eps}")
+        raise InputError(f"eps must be one number, got {eps}")
     run = decode(MeanChain.of(code.dv, code.L, code.ending), code.dc, float(point), 0.1)
     moving = np.r_[True, np.diff(run.tau) > 1e-12]
     return MeanTrajectory(code, float(point), run.tau[moving], run.r1[moving])

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from numeric.codes.code import CoupledCode, coupled
 from numeric.codes.coupling import Coupling
 from numeric.codes.ensemble import Ensemble
+from numeric.errors import InputError
 from numeric.evolution.thresholds import eps_at, reduced_eps
 from scaling.erasure_rates import ErasureRates, Number, float_eps
 from scaling.output.flags import flag_words
@@ -121,7 +122,7 @@ def _of_ensemble(code: CoupledCode, eps: Array, noise: str | None, progress: boo
 
 def _of_protograph(code: CoupledCode, eps: Array, noise: str | None, progress: bool) -> _Solved:
     if noise not in (None, "covariance"):
-        raise ValueError(f"noise must be covariance for a protograph, got {noise!r}")
+        raise InputError(f"noise must be covariance for a protograph, got {noise!r}")
     coupling, terminated = code.coupling, code.ending.closed
     checked_wave(coupling, terminated)
     both = sides(coupling) if terminated else (coupling,)
@@ -143,7 +144,7 @@ def _of_protograph(code: CoupledCode, eps: Array, noise: str | None, progress: b
 def _undoped(code: object) -> CoupledCode:
     checked = coupled(code)
     if checked.pattern:
-        raise ValueError("doping must not be given: the parameters are those of the undoped chain")
+        raise InputError("doping must not be given: the parameters are those of the undoped chain")
     return checked
 
 
@@ -164,7 +165,7 @@ def correlation(code: Ensemble, eps: Number, lags: ArrayLike) -> Any:
     (dv, dc), point = _undoped(code).degrees, _wave_eps(code, eps)
     apart = np.abs(np.asarray(lags, dtype=float))
     if not np.all(np.isfinite(apart)):
-        raise ValueError(f"lags must be finite numbers, got {lags!r}")
+        raise InputError(f"lags must be finite numbers, got {lags!r}")
 
     def solve(at: float) -> Array:
         found = covariance_evolution(dv, dc, at, float(apart.max(initial=0.0)))
@@ -185,5 +186,5 @@ def _wave_eps(code: Ensemble, eps: Any) -> float:
     point = float_eps(eps)
     if point.ndim or np.isnan(reduced_eps(code.dv, code.dc, point)):
         low, high = (eps_at(code.dv, code.dc, z) for z in (0.0, 1.0))
-        raise ValueError(f"eps must be one number between {low:.6f} and {high:.6f}, got {eps}")
+        raise InputError(f"eps must be one number between {low:.6f} and {high:.6f}, got {eps}")
     return float(point)

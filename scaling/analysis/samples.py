@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from numeric import arguments
 from numeric.codes.code import Code, CoupledCode, check_code
 from numeric.decoders.trajectory import Trajectory, sample_trajectory
+from numeric.errors import InputError
 from numeric.graph import PUNCTURED, SENT, chain_positions, sample_graph
 from numeric.streams import stream_key
 from scaling.console.progress import progress_bar
@@ -106,7 +107,7 @@ def trajectories(
     roles = sample_graph(code, 0).roles
     steps = rate * np.count_nonzero(roles == SENT) + np.count_nonzero(roles == PUNCTURED)
     if frames * min(points, steps) > MAX_SAMPLES:
-        raise ValueError(f"frames*points must be at most {MAX_SAMPLES}, got {frames * points}")
+        raise InputError(f"frames*points must be at most {MAX_SAMPLES}, got {frames * points}")
     stride = max(math.ceil(steps / points), 1)
     rows = [run.degree_one[:-1:stride] / N for run in _runs(code, rate, frames, seed, progress)]
     r1 = np.zeros((frames, max(map(len, rows)) + 1))
@@ -176,7 +177,7 @@ def _checked(code: Code, eps: float, frames: int, seed: int | None) -> tuple[flo
     _check_code(code)
     rate = float_eps(eps)
     if rate.size != 1:
-        raise ValueError(f"eps must be a single number, got {rate.size} values")
+        raise InputError(f"eps must be a single number, got {rate.size} values")
     return rate.item(), arguments.integer("frames", frames, 1, MAX_SAMPLES), arguments.seed(seed)
 
 

@@ -11,6 +11,7 @@ from numeric.codes.code import CoupledCode, coupled
 from numeric.codes.doping_points import DopingPoints
 from numeric.codes.ending import TERMINATED, UNTERMINATED
 from numeric.decoders.decoder import FULL_BP, Decoder, Decoders, checked_decoders
+from numeric.errors import InputError
 from scaling.erasure_rates import Number, exact_number
 from scaling.output.result import Result, with_settings
 from scaling.output.settings import LEADING_FOR_ANY_N
@@ -85,7 +86,7 @@ def threshold(
     decoders = checked_decoders(code, window, iterations, first_iterations, window_shape)
     most = float(exact_number("residual", residual))
     if not 1e-60 <= most < 1:
-        raise ValueError(f"residual must be from 1e-60 to below 1, got {residual}")
+        raise InputError(f"residual must be from 1e-60 to below 1, got {residual}")
     arguments.choice("termination", code.ending.name, (TERMINATED.name, UNTERMINATED.name))
     uncoupled, limit, _ = chain_span(code.coupling, code.ending.closed)
     own = limit

@@ -6,13 +6,14 @@ import os
 import signal
 import sys
 import threading
+import traceback
 import warnings
 from collections.abc import Sequence
 from types import FrameType
 
 import typer
 
-from numeric.errors import ConvergenceError
+from numeric.errors import ConvergenceError, InputError
 from scaling.cli.commands import app
 from scaling.cli.output import notes_on_a_terminal, say
 from scaling.console.interrupts import interruptible
@@ -71,7 +72,7 @@ def _status_of(arguments: list[str]) -> int:
         with warnings.catch_warnings(), notes_on_a_terminal(), interruptible():
             warnings.showwarning = lambda message, *_, **__: say("warning", str(message))
             return _run(arguments)
-    except ValueError as error:
+    except InputError as error:
         say("error", str(error))
         return BAD_INPUT
     except ConvergenceError as error:
@@ -85,9 +86,11 @@ def _status_of(arguments: list[str]) -> int:
         say("error", str(error) or "out of memory")
         return FAILED
     except Exception as error:
-        if not hasattr(error, "result"):
-            raise
-        say("error", f"the run ended early: {type(error).__name__}: {error}")
+        what = f"{type(error).__name__}: {error}"
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        what += f" ({os.path.basename(place.filename)}, line {place.lineno})"
+        early = "the run ended early: " * hasattr(error, "result")
+        say("error", f"{early}internal error, a fault of the program and not of the input: {what}")
         return FAILED
 
 
@@ -101,7 +104,7 @@ def _run(arguments: list[str]) -> int:
     except Exception as error:
         # The parser's errors have no public base class that all versions of typer share.
         if hasattr(error, "format_message"):
-            raise ValueError(error.format_message()) from None
+            raise InputError(error.format_message()) from None
         raise
 
 

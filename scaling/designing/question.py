@@ -8,6 +8,7 @@ import numpy as np
 from numeric import arguments
 from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import MAX_ITERATIONS
+from numeric.errors import InputError
 from scaling.designing import searches
 from scaling.designing.choice import Choice, Window
 from scaling.erasure_rates import ErasureRates, float_eps
@@ -83,7 +84,7 @@ def checked_goals(
     given = [name for name, value in named.items() if value is not None]
     open_ones = [name for name in named if name not in given]
     if minimise is not None and maximise is not None:
-        raise ValueError("minimise and maximise must not both be given")
+        raise InputError("minimise and maximise must not both be given")
     objective = None
     if minimise is not None:
         objective = arguments.choice("minimise", minimise, ("iterations",))
@@ -91,10 +92,10 @@ def checked_goals(
         objective = "doping_" + arguments.choice("maximise", maximise, ("period",))
     if objective and open_ones:
         asked = f"minimise {minimise}" if minimise else f"maximise {maximise}"
-        raise ValueError(f"{asked} needs latency, eps and target, got no {open_ones[0]}")
+        raise InputError(f"{asked} needs latency, eps and target, got no {open_ones[0]}")
     if len(given) < 2:
         found = f"only {given[0]}" if given else "none"
-        raise ValueError(f"two of latency, eps and target must be given, got {found}")
+        raise InputError(f"two of latency, eps and target must be given, got {found}")
 
     goal = None if target is None else read_target(target, _TARGETS)
     if goal is not None and goal.column in KINDS:
@@ -102,7 +103,7 @@ def checked_goals(
     kind = None if by is None else arguments.choice("by", by, KINDS)
     column = goal.column if goal else f"total_{kind or 'fer'}"
     if kind not in (None, targeted := column.rpartition("_")[2]):
-        raise ValueError(f"by must be the rate that the target names, {targeted}, got {by!r}")
+        raise InputError(f"by must be the rate that the target names, {targeted}, got {by!r}")
     return Goals(
         None if latency is None else arguments.integer("latency", latency, 1, MAX_LATENCY),
         None if eps is None else _one_eps(eps),
@@ -116,7 +117,7 @@ def checked_goals(
 def _one_eps(eps: ErasureRates) -> float:
     values = float_eps(eps)
     if values.size != 1:
-        raise ValueError(f"eps must be a single number for design, got {values.size} values")
+        raise InputError(f"eps must be a single number for design, got {values.size} values")
     return float(values.item())
 
 
@@ -125,14 +126,14 @@ def smallest_code(code: CoupledCode, goals: Goals) -> CoupledCode:
     code = code.changed(N=None)
     if goals.objective == "doping_period":
         if not code.pattern or code.doping_period is not None:
-            raise ValueError("maximise period needs doping, and no doping_period: it finds that")
+            raise InputError("maximise period needs doping, and no doping_period: it finds that")
         code = _first_valid(code, "doping_period", max(at for at, _ in code.doping) + 1, 1)
     return _first_valid(code, "N", code.block_step, code.block_step)
 
 
 def _first_valid(code: CoupledCode, name: str, value: int, step: int) -> CoupledCode:
     for tried in range(value, value + 10_000 * step, step):
-        with suppress(ValueError):
+        with suppress(InputError):
             return code.changed(**{name: tried})
     return code.changed(**{name: value})
 

@@ -3,6 +3,7 @@
 from numeric import arguments
 from numeric.codes.code import CoupledCode, coupled
 from numeric.decoders.decoder import Decoder
+from numeric.errors import InputError
 from scaling.designing.checking import checked
 from scaling.designing.choice import Choice
 from scaling.designing.outcome import Design
@@ -38,7 +39,7 @@ def design(
     """Rank choices of N and W, one for each W, with the best first.
 
     Give two of `latency`, `eps` and `target`, and the third is optimised; or all three, and
-    `minimise` or `maximise`. When no choice within the model's reach will do, ValueError says why.
+    `minimise` or `maximise`. When no choice within the model's reach will do, InputError says why.
 
     Args:
         code: An `Ensemble` or a `Protograph`. Its N is ignored.
@@ -73,7 +74,7 @@ def design(
     if iterations is not None:
         iterations = arguments.integer("iterations", iterations, 1)
         if minimise is not None:
-            raise ValueError(f"iterations must not be given to minimise them, got {iterations}")
+            raise InputError(f"iterations must not be given to minimise them, got {iterations}")
     # One decoder of the kind that will be tried, to learn whether the model has a law for it.
     limit = iterations or (None if work is None and minimise is None else 1)
     sample = Decoder.checked(code, 1, limit, first_iterations, window_shape)
@@ -118,7 +119,7 @@ def _require_a_winner(ranked: list[Choice], goals: Goals, measures: bool) -> Non
     best, target = ranked[0], goals.target
     if not measures and all("above-threshold" in choice.doubts for choice in ranked):
         threshold = max(choice.cell("threshold") for choice in ranked)
-        raise ValueError(
+        raise InputError(
             f"eps must be below the threshold {threshold:.6f}, or no N and W decode, got {best.eps}"
         )
     shown = ("N", "W", "iterations", "doping_period")
@@ -129,7 +130,7 @@ def _require_a_winner(ranked: list[Choice], goals: Goals, measures: bool) -> Non
         reasons = "; ".join(f"{flag}: {MEANINGS.get(flag, flag)}" for flag in sorted(best.doubts))
         wanted = f"meets the target {target.text}" if target else "fits the latency"
         advice = "" if measures else "; model auto measures such choices"
-        raise ValueError(
+        raise InputError(
             f"no choice within the model's reach {wanted}: the best, {where}, is flagged "
             f"{reasons}{advice}"
         )
@@ -138,7 +139,7 @@ def _require_a_winner(ranked: list[Choice], goals: Goals, measures: bool) -> Non
         cause = "the waterfall" if best.log10(goals.kind) > floor else "the error floor"
         cure = "a larger latency" if goals.latency else "a lower eps"
         cure += " or more iterations" * best.request.decoder.limited
-        raise ValueError(
+        raise InputError(
             f"no choice meets the target {target.text}, because {cause} is above it: the best, "
             f"{where}, has {goals.column} = {best.cell(goals.column):.3g}; {cure} would lower it"
         )

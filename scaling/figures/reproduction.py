@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from numeric.errors import InputError
 from scaling.figures import peeling_process, rate_curves
 from scaling.figures.drawing import Drawing
 from scaling.figures.sources import FULL, QUICK, Sources
@@ -67,7 +68,7 @@ def reproduce(
 
         >>> reproduce(os.devnull)
         Traceback (most recent call last):
-        ValueError: out must be a folder ...
+        numeric.errors.InputError: out must be a folder ...
     """
     sources = Sources(_writable_folder(out), QUICK if quick else FULL, progress)
     files, captions = [], []
@@ -90,12 +91,12 @@ def reproduce(
 
 def _writable_folder(out: object) -> Path:
     if not isinstance(out, str | os.PathLike) or not os.fspath(out):
-        raise ValueError(f"out must be the name of a folder, got {out!r}")
+        raise InputError(f"out must be the name of a folder, got {out!r}")
     try:
         Path(out).mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=Path(out)).close()
     except OSError as error:
-        raise ValueError(
+        raise InputError(
             f"out must be a folder that can be written, got {str(out)!r}: {error.strerror}"
         ) from None
     return Path(out)

@@ -11,6 +11,7 @@ from numeric.codes.code import CoupledCode, check_code
 from numeric.codes.formats import checked_destination, qc
 from numeric.codes.formats.entries import check_dense_size, check_size
 from numeric.codes.protograph import Protograph
+from numeric.errors import InputError
 from numeric.graph import KNOWN, bit_roles
 from numeric.matrices.construction import build
 from numeric.matrices.draft import circulant_size
@@ -63,7 +64,7 @@ def construct(
     _check_ensemble(code)
     girth = arguments.integer("girth", girth, 4, MAX_GIRTH)
     if girth % 2:
-        raise ValueError(f"girth must be even, as every cycle of a Tanner graph is, got {girth}")
+        raise InputError(f"girth must be even, as every cycle of a Tanner graph is, got {girth}")
     distance = arguments.integer("stopping_distance", stopping_distance, 1, MAX_STOPPING_DISTANCE)
     seed, points = arguments.seed(seed), None if eps is None else float_eps(eps)
     if out is not None:
@@ -73,7 +74,7 @@ def construct(
     with progress_bar("construct", progress) as report:
         matrix = build(code, girth, distance, seed, report)
     if matrix.rate <= 0:
-        raise ValueError(f"L must leave a rate above 0, got {matrix.rate:.4g} with L = {code.L}")
+        raise InputError(f"L must leave a rate above 0, got {matrix.rate:.4g} with L = {code.L}")
     if out is not None:
         matrix = matrix.write(out, overwrite=overwrite)
     return finish(replace(inspect(matrix, points, progress=progress), seed=seed))
@@ -82,17 +83,17 @@ def construct(
 def _check_ensemble(code: object) -> None:
     check_code(code)
     if not isinstance(code, CoupledCode):
-        raise ValueError("code must be an ensemble or a protograph; use inspect for a matrix")
+        raise InputError("code must be an ensemble or a protograph; use inspect for a matrix")
     if code.ending.endless:
-        raise ValueError("an unterminated chain has no finite matrix: construct a terminated one")
+        raise InputError("an unterminated chain has no finite matrix: construct a terminated one")
     code.checks_per_position()
     if code.rate <= 0:
-        raise ValueError(f"L must leave a rate above 0, got {code.rate:.4g} with L = {code.L}")
+        raise InputError(f"L must leave a rate above 0, got {code.rate:.4g} with L = {code.L}")
     bits = code.L * code.block_length()
     try:
         check_size(1, bits, int(bits * sum(code.coupling.edge_shares)))
-    except ValueError as error:
-        raise ValueError(f"L and N are too large: a matrix {error}") from None
+    except InputError as error:
+        raise InputError(f"L and N are too large: a matrix {error}") from None
 
 
 def _check_format(code: CoupledCode, suffix: str) -> None:
@@ -103,17 +104,17 @@ def _check_format(code: CoupledCode, suffix: str) -> None:
     if suffix != ".qc":
         return
     if not isinstance(code, Protograph):
-        raise ValueError(
+        raise InputError(
             "a .qc file needs a protograph, since a code of --dv and --dc is not quasi-cyclic: "
             "give --protograph, or write .alist"
         )
     Z, most = circulant_size(code), int(np.max(code.components))
     if Z == 1 < most < (code.lifting or 0):
-        raise ValueError(
+        raise InputError(
             f"a .qc block holds one shift, so {most} parallel edges are lifted in two steps, which "
             f"the lifting {code.lifting} does not allow: take a multiple of {most}, or write .alist"
         )
     known = bit_roles(code, code.L).reshape(-1, Z) == KNOWN
     if (known != known[:, :1]).any():
-        raise ValueError("a .qc file cannot hold a block that is partly doped: write .alist")
+        raise InputError("a .qc file cannot hold a block that is partly doped: write .alist")
     qc.check_blocks(checks // Z, bits // Z, Z)

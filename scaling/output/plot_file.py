@@ -6,6 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
+from numeric.errors import InputError
+
 PlotPath = str | os.PathLike[str] | None
 Drawn = TypeVar("Drawn")
 
@@ -40,15 +42,15 @@ def plot_to(file: PlotPath, rate: str = "fer", strict: bool = False) -> Callable
 
 def _writable(file: object) -> Path:
     if not isinstance(file, str | os.PathLike):
-        raise ValueError(f"plot must be a file name, got {file!r}")
+        raise InputError(f"plot must be a file name, got {file!r}")
     path = Path(file)
     if path.suffix.lower() not in SUFFIXES:
-        raise ValueError(f"plot must end in one of {', '.join(SUFFIXES)}, got {str(file)!r}")
+        raise InputError(f"plot must end in one of {', '.join(SUFFIXES)}, got {str(file)!r}")
     existed = os.path.lexists(path)
     try:
         path.open("ab").close()
     except OSError as error:
-        raise ValueError(
+        raise InputError(
             f"plot must be a file that can be written, got {str(file)!r}: {error.strerror}"
         ) from None
     if not existed:

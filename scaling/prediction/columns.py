@@ -13,6 +13,7 @@ from derivations.functions import scaled
 from derivations.functions.digits import Digits, Rounded, working_digits
 from derivations.functions.floats import FLOATS
 from derivations.laws import paper
+from numeric.errors import InputError
 from scaling.output.flags import flag_words
 from scaling.prediction.contract import PARAMETERS, Inputs, Request
 from scaling.prediction.curve import Curve
@@ -56,9 +57,9 @@ def in_floats(request: Request, chunk: int = 16384) -> Curve:
 def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
     """Evaluate the request at each of these fractions, to so many digits."""
     if request.code.pattern:
-        raise ValueError("digits must not be given with doping, whose law is a numerical sum")
+        raise InputError("digits must not be given with doping, whose law is a numerical sum")
     if not request.decoder.classic:
-        raise ValueError(
+        raise InputError(
             "digits must not be given with limited iterations or a square window, whose law is "
             "solved on a grid to 1%"
         )

@@ -12,6 +12,7 @@ from numeric import arguments
 from numeric.codes.code import Code, CoupledCode, check_code, coupled
 from numeric.codes.ending import TERMINATED, UNTERMINATED
 from numeric.decoders.decoder import Decoder, checked_decoders
+from numeric.errors import InputError
 from scaling.erasure_rates import ErasureRates, Number, exact_eps, exact_number, float_eps
 from scaling.output.plot_file import PlotPath, plot_to
 from scaling.prediction.auto.answer import answer
@@ -104,12 +105,12 @@ def predict(
         digits = arguments.integer("digits", digits, 1, MAX_DIGITS)
     if (eps is None) == (target is None):
         found = "neither" if eps is None else "both"
-        raise ValueError(f"exactly one of eps and target must be given, got {found}")
+        raise InputError(f"exactly one of eps and target must be given, got {found}")
 
     measures = requests[0].model.law is not None
     formula_only = [*overrides, *["digits"] * (digits is not None)]
     if measures and formula_only:
-        raise ValueError(f"{formula_only[0]} must not be given with model {model}; use refined")
+        raise InputError(f"{formula_only[0]} must not be given with model {model}; use refined")
     asked = eps if target is None else read_target(target)
 
     def work(budget: Budget | None) -> Prediction:
@@ -152,7 +153,7 @@ def checked_request(
         arguments.choice("noise", noise, NOISE_SOURCES)
     ends = sorted({"alpha", "beta"} & overrides.keys())
     if ends and decoder.window is not None:
-        raise ValueError(
+        raise InputError(
             f"{ends[0]} must not be given with a window, where each phase has its own, "
             f"got {float(overrides[ends[0]]):g}"
         )
@@ -186,7 +187,7 @@ def _override(name: str, value: Any) -> Fraction:
     if name == "threshold":
         most = Fraction(1)
     if not least <= number <= most:
-        raise ValueError(
+        raise InputError(
             f"{name} must be between {float(least):g} and {float(most):g}, got {value}"
         )
     return number

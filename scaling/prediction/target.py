@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from numeric.errors import InputError
 from scaling.erasure_rates import Number, exact_number
 from scaling.prediction.contract import Request
 from scaling.prediction.outcome import RATES
@@ -39,13 +40,13 @@ def read_target(target: Any, columns: tuple[str, ...] = RATES) -> Target:
     if isinstance(parts, Mapping):
         parts = [part for item in parts.items() for part in item]
     if not isinstance(parts, list | tuple) or len(parts) != 2:
-        raise ValueError(f"target must be a rate and its value, such as fer=1e-9, got {target!r}")
+        raise InputError(f"target must be a rate and its value, such as fer=1e-9, got {target!r}")
     column = str(parts[0]).strip().lower()
     if column not in columns:
-        raise ValueError(f"target must name one of {', '.join(columns)}, got {target!r}")
+        raise InputError(f"target must name one of {', '.join(columns)}, got {target!r}")
     value = exact_number("target", parts[1])
     if not 0 < value < 1:
-        raise ValueError(f"target must be above 0 and below 1, got {target!r}")
+        raise InputError(f"target must be above 0 and below 1, got {target!r}")
     logarithm = math.log10(value.numerator) - math.log10(value.denominator)
     return Target(column, logarithm, f"{column}={str(parts[1]).strip()}")
 
@@ -92,7 +93,7 @@ def _by_few_points(request: Request, target: Target) -> float:
     while not excess(low) <= 0:
         high, low, step = low, low - step, 2 * step
         if low <= 0 or math.isnan(excess(high)):
-            raise ValueError(
+            raise InputError(
                 f"target must lie where the law gives {target.column} for this code and decoder, "
                 f"got {target.text}: allow more iterations, or a larger window"
             )
@@ -116,7 +117,7 @@ def solve_target(request: Request, target: Target) -> float:
         reach = f"from about 1e{math.ceil(known.min())} to {10 ** known.max():.2g}"
     else:
         reach = "nowhere, since its steady state is empty"
-    raise ValueError(
+    raise InputError(
         f"target must lie where the law gives {target.column} for this code ({reach}), "
         f"got {target.text}"
     )

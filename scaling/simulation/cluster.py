@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
+from numeric.errors import InputError
 from numeric.source import package_digest
 from scaling.simulation.task import Record
 from scaling.simulation.workers import LostBatch, Workers, run_batch
@@ -55,6 +56,8 @@ def cluster_workers(address: str, most: int | None) -> Iterator[Workers]:
     def collect(future: Future[list[Record] | None]) -> list[Record] | None:
         try:
             return future.result()
+        except ImportError as error:
+            raise InputError(str(error)) from None
         except KilledWorker:
             raise LostBatch("its workers died, perhaps for want of memory") from None
         except CancelledError:
@@ -71,8 +74,8 @@ def cluster_workers(address: str, most: int | None) -> Iterator[Workers]:
         with connected():
             answers = client.run(guarded, None, on_error="return")
         for answer in answers.values():
-            if isinstance(answer, ValueError):
-                raise answer
+            if isinstance(answer, ImportError):
+                raise InputError(str(answer))
         yield Workers(start, count, collect)
     finally:
         with contextlib.suppress(Exception):
@@ -99,7 +102,8 @@ def _guard(digest: str) -> Callable[[bytes | None], Any]:
         if found != digest[:12]:
             from distributed import get_worker
 
-            raise ValueError(
+            # A built-in class, since that source may lack ours.
+            raise ImportError(
                 f"every worker must have the client's source of scldpc, with hash {digest[:12]}, "
                 f"got {found} at {(dask_worker or get_worker()).address}: "
                 "install the same there, and restart it"
@@ -115,17 +119,17 @@ def _guard(digest: str) -> Callable[[bytes | None], Any]:
 def _connect(address: str) -> Any:
     # Given no address, Dask would start a cluster of its own.
     if not isinstance(address, str) or not address.strip():
-        raise ValueError(f"scheduler must be an address such as tcp://host:8786, got {address!r}")
+        raise InputError(f"scheduler must be an address such as tcp://host:8786, got {address!r}")
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError(
+        raise InputError(
             f"scheduler needs Dask: install scldpc with its cluster extra, got {address!r}"
         ) from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         reason = str(error).partition("\n")[0]
-        raise ValueError(
+        raise InputError(
             f"scheduler must be the address of a running Dask scheduler, got {address!r}: {reason}"
         ) from None

@@ -11,6 +11,7 @@ from numeric.codes.code import CODE_COLUMNS, TERMINATIONS, Code, CoupledCode
 from numeric.codes.ensemble import Ensemble
 from numeric.codes.protograph import Protograph
 from numeric.decoders.decoder import DECODER_COLUMNS, Decoder
+from numeric.errors import InputError
 from scaling.simulation.task import Task
 
 _BESIDE_CODE = ("summary", *DECODER_COLUMNS, "channel", "method", "seed")
@@ -43,7 +44,7 @@ class RecordedMatrix(Code):
         return self.N or self.sent_bits
 
     def stream_path(self) -> tuple[int, ...]:
-        raise ValueError("a resume file holds a matrix's counts and not its entries: give its file")
+        raise InputError("a resume file holds a matrix's counts and not its entries: give its file")
 
 
 def task_keys(task: Task) -> dict[str, Any]:
@@ -61,7 +62,7 @@ def task_keys(task: Task) -> dict[str, Any]:
 
 
 def task_from(running: Task | None, text: str) -> Task:
-    """The task that these keys name, in JSON. Others raise ValueError, KeyError or TypeError.
+    """The task that these keys name, in JSON. Others raise InputError, KeyError or TypeError.
 
     The code and channel of the `running` task need only be recognised, so they may be of any kind.
     """

@@ -106,9 +106,9 @@ def simulate(
     given = float_eps(eps)
     distinct = tuple(dict.fromkeys(given.ravel().tolist()))
     if len(distinct) > MAX_POINTS:
-        raise ValueError(f"eps must hold at most {MAX_POINTS} values, got {len(distinct)}")
+        raise InputError(f"eps must hold at most {MAX_POINTS} values, got {len(distinct)}")
     if len(each) * len(distinct) > MAX_POINTS:
-        raise ValueError(
+        raise InputError(
             f"iterations and eps must give at most {MAX_POINTS} points, "
             f"got {len(each)} limits at each of {len(distinct)} eps"
         )

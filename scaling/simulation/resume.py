@@ -18,6 +18,7 @@ from typing import Any
 
 from numeric import arguments
 from numeric.codes.ensemble import Ensemble
+from numeric.errors import InputError
 from scaling.console.standard_error import warn
 from scaling.simulation.keys import task_from, task_keys
 from scaling.simulation.methods import METHODS
@@ -52,7 +53,7 @@ def is_resume_file(start: bytes) -> bool:
 
 def checked_path(file: object) -> Path:
     if not isinstance(file, str | os.PathLike) or not os.fspath(file):
-        raise ValueError(f"resume must be a file name, got {file!r}")
+        raise InputError(f"resume must be a file name, got {file!r}")
     return Path(file)
 
 
@@ -164,5 +165,5 @@ def _in_format_1(task: Task) -> bool:
     return isinstance(task.code, Ensemble) and not task.code.doping and task.decoder.classic
 
 
-def _refusal(path: Path, reason: str | None) -> ValueError:
-    return ValueError(f"resume must be a resume file of scldpc, got {str(path)!r}: {reason}")
+def _refusal(path: Path, reason: str | None) -> InputError:
+    return InputError(f"resume must be a resume file of scldpc, got {str(path)!r}: {reason}")

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from numeric.decoders.decoder import Case
+from numeric.errors import InputError
 from scaling.simulation.memory import worker_bytes, workers_that_fit
 from scaling.simulation.methods import METHODS
 from scaling.simulation.task import Record, Task
@@ -52,7 +53,7 @@ def local_threads(task: Task, asked: int | None) -> int:
     each = worker_bytes(task.code, positions) * METHODS[task.method].MEMORY_FACTOR
     fit = workers_that_fit(each)
     if fit < 1:
-        raise ValueError(
+        raise InputError(
             f"L and N must give a graph that fits in the memory that this process may use, got "
             f"{positions} positions of N = {task.code.block_length()} bits, "
             f"which need {each / 1e6:,.0f} MB"

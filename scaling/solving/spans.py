@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from numeric.codes.coupling import Coupling
+from numeric.errors import InputError
 from numeric.evolution.lumping import is_symmetric, lumped
 from numeric.evolution.thresholds import bulk_message, long_chain_threshold, uncoupled_threshold
 from scaling.solving.cache import Table, stored
@@ -87,13 +88,13 @@ def checked_wave(coupling: Coupling, terminated: bool = True) -> Span:
     else:
         where = "either end" if terminated else "its start"
         cause = f"no decoding wave leaves {where} above the uncoupled threshold"
-    raise ValueError(f"this protograph has no scaling law, since {cause}; use simulate")
+    raise InputError(f"this protograph has no scaling law, since {cause}; use simulate")
 
 
 def _check_size(coupling: Coupling, most: int, solver: str) -> None:
     edges, components = len(lumped(coupling).edge_shares), coupling.memory + 1
     if edges * components > most and not coupling.degrees:
-        raise ValueError(
+        raise InputError(
             f"protograph must have at most {most} unlike edges times components for {solver}, "
             f"got {edges} times {components}; use simulate"
         )

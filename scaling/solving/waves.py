@@ -8,6 +8,7 @@ from numpy.polynomial import Chebyshev
 
 from numeric import arguments
 from numeric.codes.ending import TERMINATED, TRUNCATED, Ending
+from numeric.errors import InputError
 from numeric.evolution.thresholds import eps_at, long_chain_threshold, reduced_eps, wave_speed
 from scaling.console.progress import progress_bar
 from scaling.solving import node_tables, published
@@ -64,7 +65,7 @@ def check_noise(dv: int, dc: int, noise: str | None) -> str:
     arguments.choice("noise", noise, NOISE_SOURCES)
     if noise == "published" and (dv, dc) not in published.NOISE:
         known = ", ".join(map(str, published.NOISE))
-        raise ValueError(f"noise can be published only for {known}, got ({dv}, {dc})")
+        raise InputError(f"noise can be published only for {known}, got ({dv}, {dc})")
     return noise
 
 

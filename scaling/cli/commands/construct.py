@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 import scaling
+from numeric.errors import InputError
 from scaling.cli import options as o
 from scaling.cli.arguments import integers, required
 from scaling.cli.cases import CodeOptions
@@ -31,6 +32,6 @@ def construct(
     show = output_to(format, plot)
     wanted, out = codes.read(sized=True), required("out", out)
     if len(wanted) > 1:
-        raise ValueError(f"construct writes one code, but the lists of options make {len(wanted)}")
+        raise InputError(f"construct writes one code, but the lists of options make {len(wanted)}")
     given: dict[str, Any] = integers(girth=girth, stopping_distance=stopping_distance, seed=seed)
     show([scaling.construct(wanted[0], out, eps=eps, overwrite=overwrite, progress=True, **given)])

@@ -63,9 +63,9 @@ def find_grid(lines: list[str], offset: int = 0) -> Grid:
     for separator in sorted(scores, key=scores.__getitem__, reverse=True):
         try:
             return _grid(lines, separator, offset)
-        except ValueError as complaint:
+        except InputError as complaint:
             complaints.append(complaint)
-    raise complaints[0] if complaints else ValueError("must hold rows of numbers, and has none")
+    raise complaints[0] if complaints else InputError("must hold rows of numbers, and has none")
 
 
 def _score(lines: list[str], separator: str) -> tuple[bool, int] | None:

@@ -4,6 +4,7 @@ import re
 import shlex
 from dataclasses import replace
 
+from numeric.errors import InputError
 from scaling.comparison.readers.grid import Grid, Row, find_grid
 
 _PAIR = r"""\w+=(?:[^\s'"]|'[^']*'|"[^"]*")*+"""
@@ -56,7 +57,7 @@ def _has_digit(line: str) -> bool:
 def _holds_a_table(lines: list[str]) -> bool:
     try:
         return find_grid(lines).header is not None
-    except ValueError:
+    except InputError:
         return False
 
 

@@ -101,7 +101,7 @@ def read_points(
             raise InputError(
                 f"must have a point of the given code and decoder; its rows have {have}"
             )
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"file {os.fspath(file)!r}: {error}") from None
     for place in (place for grid in grids for place in grid.footer):
         remarks.pass_over(place, "text after the table")

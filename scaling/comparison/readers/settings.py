@@ -126,7 +126,7 @@ def _normal_text(row: RowReader, name: str, cell: str) -> str:
             return components_text(checked_components(cell + "|"))
         if name == "doping":
             return pattern_text(checked_pattern(cell, MAX_L, None))
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"{row.row.place}: {error}") from None
     return re.sub(r"\.0$", "", cell) if name == "punctured" else cell  # as pandas writes 1
 
@@ -162,5 +162,5 @@ def _build(stated: dict[str, Any], row: RowReader) -> Code:
     given = {name: value for name, value in given.items() if name not in unused}
     try:
         return Protograph(protograph + "|", **given) if protograph else Ensemble(**given)
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"{row.row.place}: {error}") from None

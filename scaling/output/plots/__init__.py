@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from numeric import arguments
+from numeric.errors import InputError
 from scaling.output.plots import decoding, error_rates, matrix, tuning
 
 FIGURE_INCHES = (6.0, 4.2)
@@ -52,7 +53,7 @@ def plot(result: object, ax: Axes | None = None, *, rate: str = "fer") -> Axes:
     painters = {_PAINTERS.get(type(one).__name__) for one in results}
     painter = painters.pop() if len(painters) == 1 else None
     if painter is None:
-        raise ValueError(
+        raise InputError(
             f"result must be one of {', '.join(_PAINTERS)}, or a list of those that share their "
             f"axes, got {', '.join(dict.fromkeys(type(one).__name__ for one in results)) or 'none'}"
         )
@@ -61,7 +62,7 @@ def plot(result: object, ax: Axes | None = None, *, rate: str = "fer") -> Axes:
 
         ax = pyplot.figure(figsize=FIGURE_INCHES, layout="constrained").add_subplot()
     elif not isinstance(ax, Axes):
-        raise ValueError(f"ax must be a matplotlib Axes, got {type(ax).__name__}")
+        raise InputError(f"ax must be a matplotlib Axes, got {type(ax).__name__}")
     painter(ax, results, rate)
     return ax
 

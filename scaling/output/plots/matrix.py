@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from numeric.errors import InputError
 from scaling.output.plots.sheet import COLOURS
 
 _MOST_PIXELS = 700
@@ -16,7 +17,7 @@ _FAINTEST = 0.45
 def draw_matrix(ax: Axes, results: list[Any], _: str) -> None:
     """An image, so that a million ones make a small file. A darker pixel holds more ones."""
     if len(results) > 1:
-        raise ValueError(f"a plot shows one matrix, got {len(results)}")
+        raise InputError(f"a plot shows one matrix, got {len(results)}")
     code = getattr(results[0], "code", results[0])
     entries, step = code.H.tocoo(), -(-code.bits // _MOST_PIXELS)
     height, width = -(-code.checks // step), -(-code.bits // step)

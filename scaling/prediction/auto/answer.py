@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric.codes.code import CoupledCode
-from numeric.errors import ConvergenceError
+from numeric.errors import ConvergenceError, InputError
 from scaling.console.standard_error import warn
 from scaling.output.flags import doubts
 from scaling.prediction.auto.budget import Budget
@@ -41,7 +41,7 @@ def law_curve(request: Request) -> Curve:
     """The law's answer, or NaN and a flag where it has none for this code and decoder."""
     if has_law(request):
         # A code that defeats the solver is refused by the law, and can still be measured.
-        with suppress(ConvergenceError, *[ValueError] * (request.noise is None)):
+        with suppress(ConvergenceError, *[InputError] * (request.noise is None)):
             curve = law_request(request).curve()
             if off_the_record(request.code):
                 flags = curve.columns["flags"]
@@ -66,7 +66,7 @@ def answer(request: Request, budget: Budget) -> Curve:
     estimates = zip(request.eps[rows].tolist(), curve.columns["total_fer"][rows], strict=True)
     try:
         measured.measure(dict(estimates))
-    except ValueError as refusal:
+    except InputError as refusal:
         warn(f"the rows outside the law's reach cannot be measured: {refusal}")
     return with_measurements(request, curve, rows, measured)
 

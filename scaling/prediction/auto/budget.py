@@ -6,6 +6,7 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from numeric import arguments
+from numeric.errors import InputError
 from scaling.console.interrupts import interruptible
 from scaling.console.progress import progress_bar
 from scaling.simulation.task import MAX_WORKERS, Limits, Task
@@ -126,7 +127,7 @@ def with_budget(
         return result
     for name, value in {"max_seconds": max_seconds, "seed": seed, "workers": workers}.items():
         if value is not None:
-            raise ValueError(f"{name} needs model auto, since no other measures, got {value}")
+            raise InputError(f"{name} needs model auto, since no other measures, got {value}")
     return work(None)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.errors import ConvergenceError
+from numeric.errors import ConvergenceError, InputError
 from scaling.console.standard_error import warn
 from scaling.prediction.auto.answer import (
     UPPER_BOUND,
@@ -63,7 +63,7 @@ def _law_eps(request: Request, target: Target) -> float | None:
         return None
     try:
         return solve_target(law_request(request), target)
-    except (ValueError, ConvergenceError):
+    except (InputError, ConvergenceError):
         return None
 
 

@@ -6,6 +6,7 @@ from importlib import import_module
 from numeric import arguments
 from numeric.codes.code import CoupledCode
 from numeric.decoders.decoder import Decoder
+from numeric.errors import InputError
 from scaling.prediction.contract import Model
 
 MODELS = {"paper": "paper", "olmos-urbanke": "olmos_urbanke", "refined": "refined", "auto": "auto"}
@@ -28,7 +29,7 @@ def model_for(name: str | None, code: CoupledCode, decoder: Decoder) -> Model:
         if lacking is not None:
             refusal = f"{lacking} must not be given with model {model.name}"
     others = [f"model {other.name}" for other in models_covering(code, decoder)] + ["model auto"]
-    raise ValueError(f"{refusal}, which has no law for that; use {' or '.join(others)}")
+    raise InputError(f"{refusal}, which has no law for that; use {' or '.join(others)}")
 
 
 def any_measures(names: Iterable[str | None]) -> bool:

@@ -3,6 +3,7 @@ chain into pieces, a limit on iterations adds to each, and the unlimited law lie
 
 from functools import partial
 
+from numeric.errors import InputError
 from scaling.prediction.contract import Inputs, Model, Request
 from scaling.prediction.curve import Curve
 from scaling.prediction.refined import law
@@ -27,12 +28,12 @@ def _curve(request: Request, c: Constants) -> Curve:
 def _inputs(request: Request, c: Constants) -> Inputs:
     if request.overrides:
         name, value = next(iter(request.overrides.items()))
-        raise ValueError(
+        raise InputError(
             f"{name} must not be given with model refined, which solves all its own inputs, "
             f"got {float(value):g}"
         )
     if request.noise not in (None, "covariance"):
-        raise ValueError(f"noise must be covariance with model refined, got {request.noise!r}")
+        raise InputError(f"noise must be covariance with model refined, got {request.noise!r}")
     return law.inputs(request, c)
 
 

@@ -9,6 +9,7 @@ from scipy.special import log_ndtr
 
 from numeric.codes.doping_points import DopingPoints
 from numeric.codes.ending import TERMINATED, UNTERMINATED
+from numeric.errors import InputError
 from numeric.evolution.restarts import terminates
 from scaling.output.flags import flag_words
 from scaling.prediction.contract import Request
@@ -54,7 +55,7 @@ class Mixture:
         self._points = points = DopingPoints.of(code)
         shares, N, w = [point.shares for point in points.points], code.block_length(), code.memory
         if len(shares) > MOST_KINDS or max(map(len, shares)) > WIDEST_POINT:
-            raise ValueError(
+            raise InputError(
                 f"doping must have at most {MOST_KINDS} points of at most {WIDEST_POINT} positions "
                 "to have a law; use doping_period, or simulate"
             )
