@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from derivations.algebra import moments, typed
+from derivations.algebra.density import check_density
 from derivations.algebra.effort import attempt
 from derivations.algebra.evidence import compare
 from derivations.functions import calculus
@@ -80,6 +81,10 @@ def derive(density: sp.Expr, x: sp.Symbol, whole_blocks: bool = False) -> Law:
     Returns:
         The FER, BER and BLER.
 
+    Raises:
+        ValueError: For a density that is negative, or integrates to more than 1, on a typical
+            chain. If that depends on its parameters, it is a warning.
+
     Examples:
         >>> from derivations import symbols
         >>> alpha, mu, x = symbols("alpha mu x")
@@ -95,6 +100,7 @@ def derive(density: sp.Expr, x: sp.Symbol, whole_blocks: bool = False) -> Law:
     density = density.xreplace({y: x for y in density.free_symbols if y.name == x.name})
     defined, t = integrals(density, x, whole_blocks), sp.Dummy("t", positive=True)
     fer, time, blocks = _means(density.subs(x, alpha + t), t, whole_blocks)
+    check_density(density, x, defined.fer if fer is None else fer)
     if fer is None:
         return defined
     ber = defined.ber if time is None else (epsilon - alpha / L) * fer - time / L

@@ -15,7 +15,7 @@ _DIGITS, _DIGITS_OF_AN_INTEGRAL, _MOST_DIGITS = 60, 30, 1000
 _SAFETY = 1000
 _RANDOM_POINTS = 12
 _MOST_FAILED_QUADRATURES = 2
-_TYPICAL = {"epsilon": "0.46", "L": 60, "alpha": "3.3", "beta": "25.1", "s": "2.17", "W": 20}
+TYPICAL = {"epsilon": "0.46", "L": 60, "alpha": "3.3", "beta": "25.1", "s": "2.17", "W": 20}
 _MEANS = (15, 10**3, 10**6, 10**12, 10**30, 10**100, 10**400, 1, sp.Rational(1, 20))
 
 
@@ -67,7 +67,7 @@ def _shown(number: Any, digits: int) -> Any:
 def _points(both: Any, sizes: set[int]) -> Iterator[dict[Any, Any]]:
     """Chains with 0 < α < β ≤ εL. The same ones come each time."""
     names, draw = sorted(x.name for x in both.free_symbols), random.Random(0)
-    typical = {name: sp.Rational(value) for name, value in _TYPICAL.items()}
+    typical = {name: sp.Rational(value) for name, value in TYPICAL.items()}
 
     def between(low: float, high: float) -> Any:
         return sp.Rational(f"{math.exp(draw.uniform(math.log(low), math.log(high))):.3g}")

@@ -4,6 +4,7 @@ SymPy's own integrals and sums are evaluated to an absolute tolerance, which say
 rate of 1e-60, and its floor has no derivative. The classes here differ in that alone.
 """
 
+import sys
 from typing import Any
 
 import sympy as sp
@@ -11,7 +12,7 @@ from mpmath.libmp import prec_to_dps
 from sympy.core.evalf import evalf_table
 
 from derivations.functions.enclosures import value
-from derivations.functions.lambdified import number_of
+from derivations.functions.lambdified import packed
 
 
 def _evalf(expression: Any, bits: int, options: dict[str, Any]) -> tuple[Any, ...]:
@@ -45,11 +46,12 @@ class Evaluated:
     def _call(self, printer: Any, function: str, *arguments: Any) -> str:
         """Code that calls a function of `lambdified`, which `lambdify` imports."""
         name = printer._module_format(f"derivations.functions.lambdified.{function}")
-        return f"{name}({', '.join(printer._print(sp.S(a)) for a in arguments)})"
+        texts = (repr(a) if isinstance(a, bytes) else printer._print(sp.S(a)) for a in arguments)
+        return f"{name}({', '.join(texts)})"
 
     def _code(self: Any, printer: Any, function: str) -> str:
         symbols = tuple(sp.ordered(self.free_symbols))
-        return str(self._call(printer, function, number_of(self, symbols), *symbols))
+        return str(self._call(printer, function, packed(self, symbols), *symbols))
 
     def _mpmathcode(self, printer: Any) -> str:
         return self._code(printer, "in_mpmath")
@@ -61,11 +63,28 @@ class Evaluated:
         return self._numpycode(printer)
 
 
-class Integral(Evaluated, sp.Integral):
+class _Binding:
+    """Keeps `sympy.cse` out, which would move terms away from the variable that is bound here.
+
+    It has no hook for that, so it alone is shown other arguments: the free symbols, whose names
+    it must not reuse, and none when it rebuilds.
+    """
+
+    __slots__ = ()
+
+    @property
+    def args(self: Any) -> tuple[Any, ...]:
+        caller = sys._getframe(1)
+        if caller.f_globals.get("__name__") != "sympy.simplify.cse_main":
+            return self._args
+        return () if caller.f_code.co_name == "_rebuild" else tuple(self.free_symbols)
+
+
+class Integral(_Binding, Evaluated, sp.Integral):
     """An integral that keeps its relative accuracy, and is cut where its integrand jumps."""
 
 
-class Sum(Evaluated, sp.Sum):
+class Sum(_Binding, Evaluated, sp.Sum):
     """A finite sum that keeps its relative accuracy, and whose limits may be floats."""
 
 

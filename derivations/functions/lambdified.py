@@ -1,7 +1,9 @@
 """The functions that the code of `sympy.lambdify` calls. It imports them by itself."""
 
+import pickle
 from fractions import Fraction
 from typing import Any
+from uuid import uuid4
 
 import mpmath
 import numpy as np
@@ -12,27 +14,33 @@ from derivations.functions.enclosures import value
 from derivations.functions.floats import FLOATS, hit_time, two_stalls
 
 _FLOAT_DIGITS = 17
-_EXPRESSIONS: list[tuple[Any, tuple[Any, ...]]] = []
+_EXPRESSIONS: dict[bytes, tuple[Any, tuple[Any, ...]]] = {}
 
 
-def number_of(expression: Any, symbols: tuple[Any, ...]) -> int:
-    """The number by which generated code names an expression that only mpmath evaluates."""
-    if (expression, symbols) not in _EXPRESSIONS:
-        _EXPRESSIONS.append((expression, symbols))
-    return _EXPRESSIONS.index((expression, symbols))
+def packed(expression: Any, symbols: tuple[Any, ...]) -> bytes:
+    """An expression that only mpmath evaluates, as a literal for generated code.
+
+    The code then holds all that it needs, and means the same in another process.
+    """
+    try:
+        literal = pickle.dumps((expression, symbols))
+    except (pickle.PicklingError, AttributeError):
+        literal = b"\0" + uuid4().bytes  # a user's local class: no pickle, and refused elsewhere
+    _EXPRESSIONS[literal] = expression, symbols
+    return literal
 
 
-def in_mpmath(number: int, *arguments: Any) -> Any:
+def in_mpmath(literal: bytes, *arguments: Any) -> Any:
     """The value of that expression, at mpmath's global precision."""
-    return +mpmath.mpmathify(_value(number, arguments, mpmath.mp.dps + 2))
+    return +mpmath.mpmathify(_value(literal, arguments, mpmath.mp.dps + 2))
 
 
-def in_floats(number: int, *arrays: Any) -> Any:
+def in_floats(literal: bytes, *arrays: Any) -> Any:
     """The values of that expression on arrays, one point at a time."""
 
     def one(*arguments: Any) -> float:
         try:
-            return float(_value(number, arguments, _FLOAT_DIGITS))
+            return float(_value(literal, arguments, _FLOAT_DIGITS))
         except (ArithmeticError, TypeError):
             return np.nan
 
@@ -51,12 +59,12 @@ def erlang_in_floats(k: Any, x: Any) -> Any:
         return np.where(x < 0, x**k * hyp1f1(k, k + 1, -x) * rgamma(k + 1), gammainc(k, x))[()]
 
 
-def hit_time_in_floats(number: int, u: Any) -> Any:
-    """T(u) on arrays; infinite where it is too large for a float. Below 0, expression `number`."""
+def hit_time_in_floats(literal: bytes, u: Any) -> Any:
+    """T(u) on arrays; infinite where it is too large for a float. Below 0, that expression."""
     u = FLOATS.number(u)
     with np.errstate(all="ignore"):
         values = np.array(scaled.plain(hit_time(np.clip(u, 0, 1e3))))
-    values[u < 0] = in_floats(number, u[u < 0])
+    values[u < 0] = in_floats(literal, u[u < 0])
     return values[()]
 
 
@@ -66,11 +74,13 @@ def two_stalls_in_floats(m: int, *arguments: Any) -> Any:
         return np.asarray(scaled.plain(two_stalls(m, *map(FLOATS.number, arguments))))[()]
 
 
-def _value(number: int, arguments: Any, digits: int) -> Any:
+def _value(literal: bytes, arguments: Any, digits: int) -> Any:
     def exact(x: Any) -> Any:
         if hasattr(x, "_mpf_") and mpmath.isfinite(x):
             return sp.Float(x, precision=max(x._mpf_[3], 53))
         return sp.sympify(x if isinstance(x, int | Fraction) else float(x), strict=True)
 
-    expression, symbols = _EXPRESSIONS[number]
+    if literal not in _EXPRESSIONS:
+        _EXPRESSIONS[literal] = pickle.loads(literal)
+    expression, symbols = _EXPRESSIONS[literal]
     return value(expression, dict(zip(symbols, map(exact, arguments), strict=True)), digits)

@@ -89,7 +89,9 @@ def exp(x: Any) -> Any:
     # Dropping the last 8 bits keeps small multiples exact, so like terms keep equal exponents.
     spread = x * 257
     exponent = np.where(large, spread - (spread - x), 0.0)
-    return Scaled(np.exp(np.clip(x - exponent, None, _PLAIN_BELOW)), exponent)
+    # From 1e15 on, those bits alone could take a mantissa out of range, either way.
+    rest = np.clip(x - exponent, np.where(large, -_PLAIN_BELOW, -np.inf), _PLAIN_BELOW)
+    return Scaled(np.exp(rest), exponent)
 
 
 def where(condition: Any, x: Any, y: Any) -> Any:

@@ -8,7 +8,7 @@ import sympy as sp
 from derivations.functions import forms
 from derivations.functions.calculus import Evaluated
 from derivations.functions.enclosures import value
-from derivations.functions.lambdified import number_of
+from derivations.functions.lambdified import packed
 
 
 def elementary(expression: Any) -> Any:
@@ -183,7 +183,7 @@ class T(_Special):
         return sp.sqrt(sp.pi / 2) * leading if end.is_zero else T(end)
 
     def _numpycode(self, printer: Any) -> str:
-        in_digits = number_of(T(u := sp.Symbol("u")), (u,))
+        in_digits = packed(T(u := sp.Symbol("u")), (u,))
         return self._call(printer, "hit_time_in_floats", in_digits, *self.args)
 
     @staticmethod

@@ -159,3 +159,9 @@ def test_every_way_to_type_a_decimal_is_exact():
     ):
         assert_enclosed(mu0(u, 1, 40), hit_time("30.1"), 40)
         assert_enclosed(mu0([[u]], [1, 1], 40)[0, 1], hit_time("30.1"), 40)
+
+
+def test_the_logarithm_of_the_hit_time_follows_its_asymptote_as_far_as_floats_go():
+    u = np.geomspace(1e6, 1e153, 2000)
+    expected = (u**2 / 2 + np.log(math.sqrt(2 * math.pi) / u)) / math.log(10)
+    assert log10_mu0(u, 1) == pytest.approx(expected, rel=1e-13)

@@ -46,6 +46,7 @@ def test_a_users_own_symbols_are_matched_by_name():
     ],
     ids=str,
 )
+@pytest.mark.filterwarnings("ignore:this is a density only")
 def test_a_closed_form_equals_quadrature(density, whole_blocks):
     found = derive(density, x, whole_blocks)
     assert not any(rate.has(sp.Integral) for rate in found)
@@ -56,8 +57,8 @@ def test_a_closed_form_equals_quadrature(density, whole_blocks):
 @pytest.mark.parametrize(
     "density",
     [
-        sp.exp(-(sp.sin(t) ** 2) - t / mu),
-        sp.exp(sp.sin(t / mu)) / sp.sqrt(t),
+        sp.exp(-(sp.sin(t) ** 2) - t / mu) / mu,
+        sp.exp(sp.sin(t / mu)) / sp.sqrt(t) / 20,
         sp.Piecewise((1 / mu, t < mu), (0, True)),
     ],
     ids=str,
@@ -82,3 +83,24 @@ def test_unlike_exponentials_do_not_cancel_in_floats():
 def test_text_and_a_wrong_variable_are_refused(arguments, words):
     with pytest.raises(ValueError, match=words):
         derive(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("density", "words"),
+    [
+        (sp.exp(-t / mu), "integrates to 11.5 "),  # 15(1 − e^(−21.8/15))
+        (sp.exp(-t / 3), "integrates to 3 "),
+        ((1 - t) * sp.exp(-t / mu) / mu, "is negative"),
+        (-sp.exp(-t / symbols("tau")), "is negative"),
+    ],
+)
+def test_what_is_no_density_is_refused(density, words):
+    with pytest.raises(ValueError, match=words):
+        derive(density, x)
+
+
+def test_a_density_that_needs_its_weight_below_1_is_derived_with_a_warning():
+    p = symbols("p")
+    with pytest.warns(UserWarning, match="only for some parameters.*p = 3"):
+        fer = derive(p * sp.exp(-t / mu) / mu, x).fer
+    assert float(fer.subs(POINT).subs(p, 0.5)) == pytest.approx(-np.expm1(-3.25 / 1.5) / 2)
