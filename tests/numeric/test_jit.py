@@ -127,3 +127,15 @@ def test_machine_code_of_another_build_is_not_run_under_a_fresh_index(package):
     for file, content in old.items():
         file.write_bytes(content)
     assert run_afresh() == (12, False)
+
+
+def test_a_kernel_runs_uncached_when_numba_drops_a_private_class(load, monkeypatch):
+    monkeypatch.delitem(sys.modules, "numeric.kernel_cache", raising=False)
+    monkeypatch.delattr("numba.core.caching.IndexDataCacheFile")
+    assert [was_read_from_disk(load()) for _ in range(2)] == [False, False]
+
+
+def test_a_kernel_runs_uncached_when_numba_drops_a_method_that_checks_files(load, monkeypatch):
+    load()(1)
+    monkeypatch.delattr("numba.core.caching.IndexDataCacheFile._load_data")
+    assert [was_read_from_disk(load()) for _ in range(2)] == [False, False]
