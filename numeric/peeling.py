@@ -5,8 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count, pairwise
 
-from numeric.decoders.decoder import Decoder
-from numeric.graph import Graph
+from numeric import arguments
+from numeric.codes.matrix import Matrix
+from numeric.decoders.decoder import FULL_BP, Decoder
+from numeric.errors import InputError
+from numeric.graph import Graph, sample_graph
 
 
 @dataclass(frozen=True)
@@ -39,17 +42,17 @@ class Flooded:
 
 
 def peel(
-    graph: Graph, erased_bits: Iterable[int], window: int | None = None, seed: int = 0
+    graph: Graph | Matrix, erased_bits: Iterable[int], window: int | None = None, seed: int = 0
 ) -> Peeled:
     """Remove one uniformly chosen degree-one check per step, with its bit, until none is left.
 
     A window holds the checks of `window` consecutive positions. It slides by one when nothing
-    moves, and a check that has left it is never used again.
+    moves, and a check that has left it is never used again. The bits of a `Matrix` are its columns.
     """
+    graph, erased = _checked(graph, erased_bits, window)
     rng = random.Random(seed)
     N, check_positions = graph.N, graph.check_positions
     width = check_positions if window is None else min(window, check_positions)
-    erased = {int(bit) for bit in erased_bits}
     checks_of, bits_of = _residual_graph(graph, erased)
 
     r1 = []
@@ -69,13 +72,13 @@ def peel(
     return Peeled(frozenset(erased), (*r1, 0.0), N)
 
 
-def flood(graph: Graph, erased_bits: Iterable[int], decoder: Decoder) -> Flooded:
+def flood(graph: Graph | Matrix, erased_bits: Iterable[int], decoder: Decoder = FULL_BP) -> Flooded:
     """Run BP's flooding schedule: every check that begins with one erased bit recovers that bit.
 
     A window has its first iterations at rear 0. It slides on, shrinking, past the chain's end. A
     square one leaves the bits behind its rear as they are.
     """
-    erased = {int(bit) for bit in erased_bits}
+    graph, erased = _checked(graph, erased_bits, decoder.window)
     checks_of, bits_of = _residual_graph(graph, erased)
     end = graph.check_positions
     slides = 1 if decoder.window is None else graph.positions if decoder.square else end
@@ -98,9 +101,10 @@ def flood(graph: Graph, erased_bits: Iterable[int], decoder: Decoder) -> Flooded
     return Flooded(frozenset(erased), iterations)
 
 
-def paired_bits(graph: Graph, erased_bits: Iterable[int]) -> set[int]:
+def paired_bits(graph: Graph | Matrix, erased_bits: Iterable[int]) -> set[int]:
     """The bits in size-2 stopping sets: two erased bits that are alone on all their checks."""
-    checks_of, bits_of = _residual_graph(graph, set(erased_bits))
+    graph, erased = _checked(graph, erased_bits, None)
+    checks_of, bits_of = _residual_graph(graph, erased)
     return {
         bit
         for bit, checks in checks_of.items()
@@ -109,6 +113,21 @@ def paired_bits(graph: Graph, erased_bits: Iterable[int]) -> set[int]:
         and max(pair) < graph.whole_bits
         and all(bits_of[check] == pair for one in pair for check in checks_of[one])
     }
+
+
+def _checked(
+    graph: object, erased_bits: Iterable[int], window: int | None
+) -> tuple[Graph, set[int]]:
+    if isinstance(graph, Matrix):
+        graph.effective_window(window)  # refuses a window with no band to slide along
+        graph = sample_graph(graph, 0)
+    if not isinstance(graph, Graph):
+        raise InputError(
+            f"graph must be a Matrix, got {type(graph).__name__}: "
+            "wrap an array in Matrix, and construct a matrix from an ensemble"
+        )
+    last = graph.bits - 1
+    return graph, {arguments.integer("an erased bit", bit, 0, last) for bit in erased_bits}
 
 
 def _residual_graph(graph: Graph, erased: set[int]) -> tuple[dict[int, list[int]], list[set[int]]]:

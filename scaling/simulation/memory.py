@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import os
 from pathlib import Path
 from typing import Any, cast
 
@@ -32,9 +31,11 @@ def workers_that_fit(bytes_each: int) -> float:
 
 
 def _memory() -> float:
+    import psutil
+
     limits = [math.inf]
-    with contextlib.suppress(AttributeError, OSError, ValueError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with contextlib.suppress(OSError):
+        limits.append(psutil.virtual_memory().total)
     for file in _CONTAINER_LIMITS:
         with contextlib.suppress(OSError, ValueError):
             limits.append(int(Path(file).read_text()))

@@ -6,9 +6,11 @@ from scipy import stats
 
 from numeric.codes.ending import ENDINGS
 from numeric.codes.ensemble import Ensemble
+from numeric.codes.matrix import Matrix
 from numeric.decoders.trajectory import peel_at_random
+from numeric.errors import InputError
 from numeric.graph import sample_graph
-from numeric.peeling import paired_bits, peel
+from numeric.peeling import flood, paired_bits, peel
 
 codes = st.builds(
     lambda degrees, L, steps, termination: Ensemble(*degrees, L, 6 * steps, termination),
@@ -89,3 +91,29 @@ def test_the_reference_counts_agree_with_the_yardstick(yardstick, window):
         counts.append((bool(lost), len(lost), len({bit // code.N for bit in lost}), bool(left)))
     total, *expected, _ = yardstick(3, 6, 8, 24, eps, window, 30_000, 1)
     assert np.all(abs(np.mean(counts, 0) - np.divide(expected, total)) < 3.5 * stats.sem(counts))
+
+
+HAMMING = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
+
+
+def test_a_users_matrix_keeps_the_union_of_its_erased_stopping_sets():
+    subsets = [{bit for bit in range(7) if k >> bit & 1} for k in range(128)]
+    stopping = [bits for bits in subsets if 1 not in HAMMING[:, list(bits)].sum(axis=1)]
+    code = Matrix(HAMMING)
+    for erased in subsets:
+        left = set().union(*(bits for bits in stopping if bits <= erased))
+        assert peel(code, erased).erased_bits == flood(code, erased).erased_bits == left
+
+
+@pytest.mark.parametrize(
+    ("graph", "erased", "words"),
+    [
+        (HAMMING, [0], "wrap an array in Matrix"),
+        (Ensemble(3, 6, 4, 6), [0], "construct a matrix"),
+        (Matrix(HAMMING), [7], "at most 6"),
+        (Matrix(HAMMING), [True, False], "must be an integer"),
+    ],
+)
+def test_what_is_no_graph_or_no_bit_of_it_is_refused(graph, erased, words):
+    with pytest.raises(InputError, match=words):
+        peel(graph, erased)

@@ -25,11 +25,16 @@ class Pairs:
     def paired(self, erased: Rows) -> tuple[Table, Rows]:
         """The groups' bits, and for each the lanes in which it lies in a size-2 stopping set."""
         members, meetings = self._groups
-        one, two, crowded = (empty_rows(len(members), erased.dtype) for _ in range(3))
+        # A group has two members or more. With a tiny N, nearly every bit is in one.
+        one, two, crowded = (empty_rows(len(members) // 2, erased.dtype) for _ in range(3))
         graph = self._graph
         _alone(one, two, crowded, members, meetings, graph.first_socket, graph.sockets, erased)
         bits, groups = members.T
-        return bits, erased[bits] & two[groups] & ~crowded[groups]
+        two &= np.invert(crowded, out=crowded)
+        del one, crowded
+        lanes = two[groups]
+        lanes &= erased[bits]
+        return bits, lanes
 
     @cached_property
     def _groups(self) -> tuple[Table, Table]:

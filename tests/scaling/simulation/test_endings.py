@@ -7,7 +7,9 @@ import subprocess
 import sys
 import tracemalloc
 from concurrent.futures import Future
+from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from numeric.decoders.decoder import FULL_BP
@@ -122,6 +124,12 @@ def test_a_worker_takes_no_more_memory_than_the_formula(L, N):
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < memory.worker_bytes(code, L) + 10**6
+
+
+def test_memory_is_known_where_there_is_no_sysconf(monkeypatch):
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=3e8))
+    monkeypatch.delattr(os, "sysconf", raising=False)
+    assert memory.workers_that_fit(10**8) == 3
 
 
 def test_threads_are_cut_to_the_cores_and_to_memory(monkeypatch):
