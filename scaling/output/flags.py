@@ -1,4 +1,4 @@
-"""The words that mark a prediction as outside its law's reach, and what each means."""
+"""The words that mark a row as outside the reach of its law or method, and what each means."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,6 +19,9 @@ MEANINGS = {
     "deep": "at so low a rate this model can be far too low or too high",
     "no-law": "the model has no law for this code and decoder",
     "upper-bound": "the rates are at most these: too few errors were seen to say more",
+    "poor-mixing": "the subset runs moved too little or disagree, so the rates may be too low",
+    "floor-unseen": "subset runs seldom meet a matrix's small stopping sets: see inspect's floor",
+    "out-of-reach": "the FER is too low for subset simulation, so there are no rates",
     "negligible": "fer, ber and bler are only bounds, far below the floor: read the totals",
     "floor": "small stopping sets outweigh the waterfall: read the total columns",
 }

@@ -6,6 +6,7 @@ Rows are written a few thousand at a time, so the text of a long table is never 
 import csv
 import io
 import json
+import re
 import shlex
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -110,8 +111,15 @@ def _csv(results: Sequence[Tabular], names: list[str]) -> Iterator[str]:
         return buffer.getvalue()
 
     yield text([names])
-    for block in _blocks(results, names, lambda _, *cell: number_formats.full(*cell)):
+    for block in _blocks(results, names, _csv_cell):
         yield text(zip(*block, strict=True))
+
+
+def _csv_cell(name: str, value: Any, log10: Any, digits: int | None) -> str:
+    """Text never begins as a spreadsheet's formula does. A path still names the same file."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return ("./" if name == "matrix" else "'") + value
+    return number_formats.full(value, log10, digits)
 
 
 def _json(results: Sequence[Tabular], names: list[str]) -> Iterator[str]:
@@ -138,10 +146,15 @@ def _dat(results: Sequence[Tabular], names: list[str]) -> Iterator[str]:
         yield "".join(" ".join(row) + "\n" for row in zip(*block, strict=True))
 
 
+def one_word(text: str) -> str:
+    """With `_` for spaces, and for what begins a comment or a quoted cell in a reader of `dat`."""
+    return re.sub(r"""[#%"{}]""", "_", "_".join(text.split()))
+
+
 def _word(name: str, value: Any, log10: Any, digits: int | None) -> str:
     """A cell as one word, since an empty one or one with spaces would shift the columns."""
     if isinstance(value, str):
-        return "_".join(value.split()) or "-"
+        return one_word(value) or "-"
     return number_formats.full(value, log10, digits) or "nan"
 
 

@@ -13,6 +13,7 @@ from numeric.codes.protograph import Protograph
 from numeric.decoders.decoder import SHAPES, Decoder
 from numeric.errors import InputError
 from scaling.comparison.readers.measurements import RowReader
+from scaling.output.tables import one_word
 
 _LIMITS = {"W": "window", "iterations": "iterations", "first_iterations": "first_iterations"}
 _NO_LIMIT = ("full", "inf", "0", "unlimited")
@@ -147,7 +148,7 @@ def _difference(stated: dict[str, Any], code: Code) -> str | None:
 
 
 def _file_name(path: str) -> str:
-    return re.split(r"[/\\]", "_".join(path.split()))[-1]
+    return re.split(r"[/\\]", one_word(path))[-1]
 
 
 def _build(stated: dict[str, Any], row: RowReader) -> Code:

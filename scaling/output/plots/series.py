@@ -68,7 +68,7 @@ def setting_of(columns: Mapping[str, Any], x: str = "eps") -> Setting:
         given.pop("first_iterations", None)
     for name, words in _WORDS.items():
         if name in given:
-            texts[name] = words.format(_short(str(given[name])))
+            texts[name] = words.format(_short(str(given[name]), is_path=name == "matrix"))
         elif name == "W" and name in one:
             texts[name] = "full BP"
     if given.get("window_shape") == "square":
@@ -80,11 +80,14 @@ def setting_of(columns: Mapping[str, Any], x: str = "eps") -> Setting:
     return tuple(texts.items())
 
 
-def _short(text: str) -> str:
+def _short(text: str, is_path: bool = False) -> str:
     """A user's text, cut to fit a legend, and kept from being read as mathematics."""
     if len(text) > _LONGEST_WORD:
         # The checksum keeps apart two that differ only in what is cut.
-        text = f"{text[:12]}…{text[-10:]} #{zlib.crc32(text.encode(errors='replace')) % 4096:03x}"
+        checksum = zlib.crc32(text.encode(errors="replace")) % 4096
+        text = re.sub(r"(?s).*[/\\]", "…/", text) if is_path else text
+        text = f"{text[:12]}…{text[-10:]}" if len(text) > _LONGEST_WORD else text
+        text += f" #{checksum:03x}"
     return re.sub(r"[\x00-\x1f\ud800-\udfff]", "?", text).replace("$", r"\$")
 
 

@@ -48,6 +48,7 @@ class Sheet:
     floors: list[Line2D] = field(default_factory=list)
     points: list[tuple[Setting, str, NDArray[np.float64]]] = field(default_factory=list)
     bands: list[Shading] = field(default_factory=list)
+    entries: list[Line2D] = field(default_factory=list)
     has_bounds: bool = False
     thresholds: set[float] = field(default_factory=set)
     title: str = ""
@@ -66,7 +67,11 @@ class Sheet:
         self._set_line_styles()
         bottom = self._set_limits(ax)
         own = self._code_entries() + self._kind_entries(bottom)
+        for entry in (entry for entry in self.entries if entry.axes):
+            entry.remove()
         handles, labels = ax.get_legend_handles_labels()  # the user's own artists
+        # Lines with no points, by which a later `ax.legend()` finds these entries again.
+        self.entries = [ax.add_line(entry) for entry in own]
         common = [pair for pair in self.settings[0] if all(pair in s for s in self.settings)]
         add_legend(ax, own + handles, [str(h.get_label()) for h in own] + labels)
         if len(self.settings) > 1 and self._dashed_by_code():

@@ -162,3 +162,21 @@ def test_a_full_disk_costs_neither_the_result_nor_the_older_plot(tmp_path, monke
     table, errors = capsys.readouterr()
     assert "total_fer" in table and errors.count("\n") == 1 and "No space left" in errors
     assert file.read_text() == "older" and list(tmp_path.glob("*.svg")) == [file]
+
+
+def test_a_users_own_call_of_legend_keeps_our_entries_once_each(ax):
+    for N in (1000, 2000):
+        plot(predict(Ensemble(4, 8, 50, N), EPS), ax)
+    ax.plot([0.45], [0.1], label="mine")
+    texts = [text.get_text() for text in ax.legend().get_texts()]
+    assert texts == ["N = 1000", "N = 2000", "error floor", "mine"]
+
+
+def test_a_legend_shows_the_name_of_a_file_with_a_long_path(ax, tmp_path):
+    for folder in ("a", "b"):
+        file = tmp_path / (folder * 40) / "repetition-code-of-three.txt"
+        file.parent.mkdir()
+        file.write_text("1 1 0\n0 1 1\n")
+        plot(scaling.simulate(scaling.Matrix.read(file), 0.5, seed=1, max_errors=5), ax)
+    texts = {text.get_text() for text in ax.get_legend().get_texts()}
+    assert sum("repetition-code-of-three.txt" in text for text in texts) == 2

@@ -6,6 +6,7 @@ import tracemalloc
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import mpmath
 import numpy as np
@@ -125,3 +126,17 @@ def test_writing_a_table_takes_no_more_memory_for_more_rows(format, monkeypatch)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 2 * peaks[0]
+
+
+@pytest.mark.parametrize("text", ["=1+1.alist", "+a", "-a", "@a", "\t=a"])
+def test_text_in_a_csv_is_no_formula_and_a_path_names_the_same_file(text):
+    (row,) = csv.DictReader(io.StringIO(render([Rows({"matrix": text, "flags": text})], "csv")))
+    assert not any(cell.lstrip()[0] in "=+-@" for cell in row.values())
+    assert Path(row["matrix"]) == Path(text) and row["flags"].endswith(text)
+
+
+@pytest.mark.parametrize("name", ["run#1.alist", '"a b.alist', "5%.alist"])
+def test_a_file_name_does_not_cut_a_dat_row_short(name):
+    text = render([Rows({"matrix": name, "fer": 0.25})], "dat")
+    options = {"comments": ["#", "%"]} if '"' not in name else {"quotechar": '"'}
+    assert np.loadtxt(io.StringIO(text), skiprows=1, usecols=1, **options) == 0.25
