@@ -99,6 +99,7 @@ def chain_positions(code: Code, window: int | None = None) -> int:
             positions += far
     code.checks_per_position()
     N = code.block_length()
+    code.check_sent()
     degree = sum(code.coupling.edge_shares)
     if positions * N > MAX_BITS or (positions + reach) * N * degree > MAX_EDGES:
         raise InputError(

@@ -197,6 +197,11 @@ class CoupledCode(Code):
                 f"{pattern_text(self.doping)}: dope fewer positions, or take a longer period"
             )
 
+    def check_sent(self) -> None:
+        """Rates are shares of what is sent. An endless chain has a rate above 0 even with none."""
+        if not self.sent_positions:
+            raise InputError(f"doping must leave a sent bit in the L = {self.L} counted positions")
+
     def _chain_description(self) -> dict[str, Any]:
         named = {
             "L": self.L,

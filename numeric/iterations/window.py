@@ -114,7 +114,8 @@ class Window:
         stuck = np.cumsum(uncleared[::-1])[::-1] - uncleared / 2
         stuck = np.clip(stuck, 0.1 * unfreed, unfreed * np.maximum(L - x, 0.1))
         bulk = max(wave.bulk, float(wave.settling[int(min(W * each, wave.settling.size - 1))]))
-        blocks = np.minimum(stuck + 2 * tail * unfreed, L * unfreed)
+        # With a few bits at a position, the bulk itself holds less than one, and there is no tail.
+        blocks = np.minimum(stuck + 2 * max(tail, 0) * unfreed, L * unfreed)
         return Penalties(
             left.origin, unfreed, np.array([unfreed, bulk * stuck, blocks]), float(left.N), bulk
         )

@@ -14,6 +14,7 @@ from derivations.functions.digits import Digits, Rounded, working_digits
 from derivations.functions.floats import FLOATS
 from derivations.laws import paper
 from numeric.errors import InputError
+from scaling.console.standard_error import warn
 from scaling.output.flags import flag_words
 from scaling.prediction.contract import PARAMETERS, Inputs, Request
 from scaling.prediction.curve import Curve
@@ -25,6 +26,7 @@ from scaling.solving.spans import span, stuck_share
 _NEGLIGIBLE_LOG10 = -2.0
 _GUARD_DIGITS = 12
 _ROUNDING = 1e-14
+_SAFETY = 10
 
 
 def in_floats(request: Request, chunk: int = 16384) -> Curve:
@@ -63,6 +65,12 @@ def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
             "digits must not be given with limited iterations or a square window, whose law is "
             "solved on a grid to 1%"
         )
+    if request.model.sums_floats and (true := _true_digits(request, eps.astype(float))) < digits:
+        warn(
+            f"model {request.model.name} is a sum in floats, so of the {digits} digits asked for "
+            + (f"only {true} are true, and given" if true else "none is sure; one is given")
+        )
+        digits = max(true, 1)
     columns = {
         name: np.empty(eps.size, dtype=object) for name in (*RATES, "flags", "barrier", "_mu0")
     }
@@ -83,7 +91,20 @@ def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
             columns["barrier"][i], columns["_mu0"][i] = Rounded(u, digits), Rounded(mu0, digits)
         for name in PARAMETERS:
             columns[name][i : i + 1] = FLOATS.number(inputs.parameters.get(name, math.nan))
-    return Curve(columns, {}, inputs.noise)
+    return Curve(columns, {}, inputs.noise, digits)
+
+
+def _true_digits(request: Request, eps: NDArray[np.float64]) -> int:
+    """The digits of every rate that rounding leaves alone, both that of ε and that of the sum.
+
+    They are measured: the rates at the floats next to ε differ by both.
+    """
+    near = np.clip(eps[:, None] * (1 + 2.0**-52 * np.arange(-2, 3)), 0, 1)
+    curve = in_floats(replace(request, eps=near.ravel()), chunk=512)
+    logs = np.array([curve.log10(name) for name in RATES]).reshape(-1, near.shape[1])
+    logs = logs[np.isfinite(logs).all(axis=1)] * math.log(10)
+    error = np.maximum(_SAFETY * np.ptp(logs, axis=1), _ROUNDING * (10 + np.abs(logs[:, 0])))
+    return max(math.floor(-math.log10(error.max(initial=10 * _ROUNDING))), 0)
 
 
 def _barrier(request: Request, inputs: Inputs) -> Any:

@@ -30,7 +30,8 @@ class Model:
     `curve` gives every column of a request, in floats, and `inputs` the law of an undoped code
     under one of the paper's decoders. `lacks` names what it has no law for in a case, such as "a
     window", or returns None. `compared` says whether `compare` shows it unasked. A model with a
-    `law` answers from that one within its reach, and measures elsewhere.
+    `law` answers from that one within its reach, and measures elsewhere. One that
+    `sums_floats` does so under `digits` too.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Model:
     lacks: Callable[[CoupledCode, Decoder], str | None] = lambda code, decoder: None
     compared: Callable[[CoupledCode], bool] = lambda code: True
     law: "Model | None" = None
+    sums_floats: bool = False
 
 
 @dataclass(frozen=True)

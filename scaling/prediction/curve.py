@@ -14,6 +14,7 @@ class Curve:
     columns: dict[str, NDArray[Any]]
     logs: dict[str, NDArray[Any]]
     noise: str
+    digits: int | None = None
 
     def log10(self, rate: str) -> NDArray[np.float64]:
         """log10 of a column of floats."""

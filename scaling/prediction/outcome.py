@@ -78,6 +78,8 @@ class Prediction(DecodingResult):
     barrier: Any = math.nan
     _mu0: Any = field(default=None, repr=False)
     """μ0 under `digits`. In floats it is worked out when asked for."""
+    _targeted: str | None = field(default=None, repr=False)
+    """The rate that a target named, which the table shows too."""
 
     @property
     def mu0(self) -> Any:
@@ -132,6 +134,7 @@ class Prediction(DecodingResult):
             yield replace(self, _logs=logs, **piece).columns()
 
     def headline(self) -> tuple[str, ...]:
-        rates = (*KINDS, "floor_fer", "raw_floor_fer", "total_fer")
+        shown = (*KINDS, "floor_fer", "raw_floor_fer", "total_fer", self._targeted)
+        rates = (name for name in RATES if name in shown)
         own = () if self.source is None else (*INTERVALS[:2], "source")
         return (*SETTINGS, "model", "noise", "eps", *rates, *own, "flags")

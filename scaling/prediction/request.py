@@ -70,7 +70,7 @@ def predict(
             and measures those outside the refined law's reach. The default is "paper" wherever
             the paper has a law, and "refined" elsewhere.
         digits: Evaluate the formulas to so many digits. The rates are then mpmath numbers, and
-            typed decimals are exact.
+            typed decimals are exact. "refined" sums in floats: it gives fewer, with a warning.
         noise: The source of ν and θ: "published", "covariance" or "monte-carlo".
         target: A rate to meet, such as "fer=1e-9". It takes the place of `eps`, and finds it.
         threshold: Replaces the solved ε*. With this and the next six, nothing is solved.
@@ -127,7 +127,8 @@ def predict(
             decoder=decoders,
             model=requests[0].model.name,
             noise=points.noise,
-            digits=digits,
+            digits=points.digits,
+            _targeted=asked.column if isinstance(asked, Target) else None,
             eps=shaped(grid),
             _logs={name: shaped(column) for name, column in points.logs.items()},
             **{name: shaped(column) for name, column in points.columns.items()},
@@ -147,6 +148,7 @@ def checked_request(
     """Refuse every combination that has no law, and return a request that lacks only its ε."""
     if isinstance(code, CoupledCode):
         code.block_length()
+        code.check_sent()
     arguments.choice("termination", code.ending.name, (TERMINATED.name, UNTERMINATED.name))
     chosen, overrides = model_for(model, code, decoder), overrides or {}
     if noise is not None:

@@ -143,6 +143,26 @@ def test_a_solver_that_does_not_converge_gets_status_1_and_one_line(run, monkeyp
     assert run(f"threshold {CODE}") == (1, "", ["error: no fixed point"])
 
 
+@pytest.mark.parametrize("fault", [ValueError("math domain error"), KeyError("wave")])
+def test_an_internal_error_gets_status_1_and_does_not_blame_the_input(run, monkeypatch, fault):
+    monkeypatch.setitem(vars(scaling), "threshold", failing(fault))
+    status, out, (error,) = run(f"threshold {CODE}")
+    assert (status, out) == (1, "")
+    assert "a fault of the program" in error and f"{type(fault).__name__}: {fault}" in error
+
+
+def test_the_table_shows_the_rate_that_a_target_names(run):
+    _, out, _ = run(f"{PREDICT} --target total_ber=1e-6 {GIVEN}")
+    names, cells = (line.split() for line in out.splitlines()[-2:])
+    assert float(cells[names.index("total_ber")]) == pytest.approx(1e-6)
+
+
+def test_the_flag_of_a_subset_simulation_is_explained(run, tmp_path):
+    (tmp_path / "h.txt").write_text("1 1 0 1 1 0 0\n1 0 1 1 0 1 0\n0 1 1 1 0 0 1\n")
+    _, _, err = run("simulate --matrix h.txt --method subset --eps 0.05 --seed 1 --max-errors 5")
+    assert "floor-unseen (subset runs seldom meet" in err[-1]
+
+
 def test_a_bad_plot_path_is_refused_before_simulating(run, monkeypatch):
     monkeypatch.setitem(vars(scaling), "simulate", failing(AssertionError("simulated")))
     assert run(f"{SIMULATE} -N 100 --plot nowhere/out.pdf")[0] == 2

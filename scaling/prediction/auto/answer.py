@@ -13,7 +13,7 @@ from numeric.errors import ConvergenceError, InputError
 from scaling.console.standard_error import warn
 from scaling.output.flags import doubts
 from scaling.prediction.auto.budget import Budget
-from scaling.prediction.auto.floor import FLOOR_ERROR, FLOORS, floors_of
+from scaling.prediction.auto.floor import FLOOR_ERROR, FLOORS, floors_of, put_matrix_floor
 from scaling.prediction.auto.measuring import Measurements, Row
 from scaling.prediction.auto.record import error_factors, off_the_record
 from scaling.prediction.contract import PARAMETERS, Request
@@ -117,6 +117,8 @@ def with_measurements(
         for name, cell in (cells | {"flags": ";".join(flags)}).items():
             columns[name][row] = cell
     _tighten_bounds(columns, eps, rows)
+    if not isinstance(request.code, CoupledCode):
+        put_matrix_floor(request.code, columns, eps, rows)
     with np.errstate(divide="ignore"):
         for name, logs in curve.logs.items():
             logs[rows] = np.log10(columns[name][rows])

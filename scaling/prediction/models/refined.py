@@ -14,7 +14,7 @@ from scaling.prediction.thinning import thinned
 
 def with_constants(c: Constants) -> Model:
     """The model with these numbers in the place of the chosen ones."""
-    return Model("refined", partial(_curve, c=c), partial(_inputs, c=c))
+    return Model("refined", partial(_curve, c=c), partial(_inputs, c=c), sums_floats=True)
 
 
 def _curve(request: Request, c: Constants) -> Curve:

@@ -135,6 +135,20 @@ def test_a_matrix_is_measured():
     assert found.total_fer_low < 1 / 8 < found.total_fer_high < 1 / 6
 
 
+def test_a_matrix_has_the_floor_of_its_stopping_sets():
+    H = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
+    frames = np.arange(1, 128)[:, None] >> np.arange(7) & 1
+    stopping = frames[(frames @ H.T != 1).all(axis=1)]
+    lost = frames[(frames @ stopping.T == stopping.sum(axis=1)).any(axis=1)].sum(axis=1)
+    eps = np.array([0.01, 0.3])
+    exact = np.array([np.sum(e**lost * (1 - e) ** (7 - lost)) for e in eps])
+    found = predict(scaling.Matrix(H), eps, model="auto", max_seconds=1e4)
+    assert found.floor_fer == pytest.approx(exact, rel=0.02)
+    assert found.total_fer == pytest.approx(exact, rel=0.3)  # the floor is not counted twice
+    assert np.all((found.total_fer_low < exact) & (exact < found.total_fer_high))
+    assert np.isnan(found.floor_ber).all()
+
+
 def test_design_measures_the_leaders_that_the_law_cannot_vouch_for(no_law):
     found = design(Ensemble(3, 6, 12), latency=400, eps=0.44, model="auto", max_seconds=1e4)
     assert found.source[0] == "monte-carlo"

@@ -11,6 +11,7 @@ from derivations.functions.floats import FLOATS
 from derivations.functions.scaled import plain
 from derivations.laws import doped
 from numeric.codes.doping_points import DopingPoints
+from numeric.errors import InputError
 from scaling import Ensemble, predict, simulate, threshold
 from scaling.output.flags import doubts
 from scaling.prediction.refined.doping.cuts import Cuts
@@ -143,3 +144,9 @@ def test_the_rate_keeps_rising_to_1_as_the_points_stop_working(code, window):
 def test_digits_are_refused_with_doping():
     with pytest.raises(ValueError, match="digits must not be given with doping"):
         predict(Ensemble(4, 8, 50, 1000, doping=[20]), 0.45, digits=20)
+
+
+@pytest.mark.parametrize("command", [predict, simulate])
+def test_doping_that_leaves_nothing_to_count_is_refused(command):
+    with pytest.raises(InputError, match="must leave a sent bit"):
+        command(Ensemble(3, 6, 2, 12, "unterminated", doping="0,1"), 0.4)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from numeric.decoders.decoder import Decoder
-from scaling import Ensemble, Protograph, predict, threshold
+from scaling import Ensemble, Protograph, predict, simulate, threshold
 from scaling.output.flags import doubts
 from scaling.prediction.refined.constants import CHOSEN
 from scaling.prediction.refined.iterations.losses import added_losses
@@ -128,3 +128,11 @@ def test_what_the_law_cannot_give_is_refused():
         predict(CODE, 0.46, iterations=200, digits=20)
     with pytest.raises(ValueError, match=r"limited iterations .* use model refined"):
         predict(CODE, 0.46, iterations=200, model="paper")
+
+
+@pytest.mark.parametrize(("N", "window", "iterations"), [(1000, 2, 5), (2, 10, 5), (4, 4, 1)])
+def test_a_hopeless_decoder_loses_what_it_does_in_simulation(N, window, iterations):
+    code, decoder = Ensemble(4, 8, 40, N), {"window": window, "iterations": iterations}
+    law, truth = predict(code, 0.48, **decoder), simulate(code, 0.48, seed=1, **decoder)
+    assert (law.fer, law.ber) == pytest.approx((truth.raw_fer, truth.raw_ber), rel=0.35)
+    assert law.ber <= law.bler <= 1

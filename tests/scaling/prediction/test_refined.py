@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import mpmath
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 from numeric.evolution.thresholds import eps_at
 from scaling import Ensemble, Protograph, parameters, predict, simulate
 from scaling.output.flags import doubts
+from scaling.prediction.outcome import RATES
 
 CODE = Ensemble(4, 8, 50, 500)
 
@@ -179,14 +182,29 @@ def test_rates_rise_with_eps_and_fall_with_n(window):
     ("termination", "window"), [("terminated", None), ("unterminated", None), ("terminated", 7)]
 )
 @pytest.mark.parametrize("N", [500, 10**9])
-def test_digits_agree_with_floats_and_with_more_digits(termination, window, N):
+def test_the_digits_given_lie_on_a_smooth_curve_and_few_more_would(termination, window, N):
     code = Ensemble(4, 8, 10**4, N, termination)
-    floats, few, many = (refined(code, "0.45", window=window, digits=d) for d in (None, 30, 60))
-    for rate in ("fer", "ber", "bler", "total_fer", "total_bler"):
-        logarithm = float(getattr(many, f"log10_{rate}"))
-        assert getattr(floats, f"log10_{rate}") == pytest.approx(logarithm, rel=1e-11)
-        with mpmath.workdps(60):
-            assert abs(getattr(few, rate) / getattr(many, rate) - 1) < 1e-30
+    with pytest.warns(RuntimeWarning, match="of the 30 digits asked for only"):
+        found = refined(code, "0.45", window=window, digits=30)
+    assert len(str(found.fer).split("e")[0].replace(".", "").lstrip("0")) == found.digits
+    # The formula is smooth, so a fit through many exact ε averages the rounding out.
+    steps = np.arange(-100, 101)
+    centre = round(0.45 * 2**40)
+    around = refined(code, (centre + steps) / 2**40, window=window)
+    at = float(Fraction("0.45") * 2**40 - centre)
+    errors = []
+    for rate in RATES:
+        logs = getattr(around, f"log10_{rate}")
+        rise = np.polynomial.Polynomial.fit(steps, logs - logs[100], 2)
+        with mpmath.workdps(40):
+            given = float(mpmath.log10(getattr(found, rate)) - logs[100])
+        errors += [np.log(10) * abs(given - rise(at)), np.std(logs - logs[100] - rise(steps))]
+    assert 10.0 ** -(found.digits + 4) < max(errors) < 10.0**-found.digits
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_few_digits_are_given_with_no_warning():
+    assert refined(CODE, "0.45", digits=6).digits == 6
 
 
 @pytest.mark.parametrize("window", [None, 8])
