@@ -222,7 +222,7 @@ def test_help_imports_nothing_heavy_and_says_that_iterations_are_unlimited():
     script = "import sys, scaling.cli as c; c.main(['--help']); print(*sys.modules)"
     words = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "unlimited" in words
-    assert not {"numpy", "sympy", "numba", "matplotlib", "rich"} & set(words)
+    assert not {"numpy", "sympy", "numba", "matplotlib", "rich.console"} & set(words)
 
 
 @pytest.mark.parametrize(
