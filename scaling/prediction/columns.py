@@ -27,6 +27,7 @@ _NEGLIGIBLE_LOG10 = -2.0
 _GUARD_DIGITS = 12
 _ROUNDING = 1e-14
 _SAFETY = 10
+_NEIGHBOURS = np.outer([1, 3**7, 3**14], np.arange(-2, 3))  # in units of ε's last place
 
 
 def in_floats(request: Request, chunk: int = 16384) -> Curve:
@@ -97,13 +98,15 @@ def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
 def _true_digits(request: Request, eps: NDArray[np.float64]) -> int:
     """The digits of every rate that rounding leaves alone, both that of ε and that of the sum.
 
-    They are measured: the rates at the floats next to ε differ by both.
+    They are measured. The rates at the floats next to ε differ by both. Where terms cancel, a rate
+    moves in wider steps, which show in second differences over ranges too short for it to bend.
     """
-    near = np.clip(eps[:, None] * (1 + 2.0**-52 * np.arange(-2, 3)), 0, 1)
+    near = np.clip(eps[:, None, None] + np.spacing(eps)[:, None, None] * _NEIGHBOURS, 0, 1)
     curve = in_floats(replace(request, eps=near.ravel()), chunk=512)
-    logs = np.array([curve.log10(name) for name in RATES]).reshape(-1, near.shape[1])
-    logs = logs[np.isfinite(logs).all(axis=1)] * math.log(10)
-    error = np.maximum(_SAFETY * np.ptp(logs, axis=1), _ROUNDING * (10 + np.abs(logs[:, 0])))
+    logs = np.array([curve.log10(name) for name in RATES]).reshape(-1, *_NEIGHBOURS.shape)
+    logs = logs[np.isfinite(logs).all(axis=(1, 2))] * math.log(10)
+    spread = np.maximum(np.ptp(logs[:, 0], axis=1), np.abs(np.diff(logs, 2)).max(axis=(1, 2)))
+    error = np.maximum(_SAFETY * spread, _ROUNDING * (10 + np.abs(logs[:, 0, 0])))
     return max(math.floor(-math.log10(error.max(initial=10 * _ROUNDING))), 0)
 
 

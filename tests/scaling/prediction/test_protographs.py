@@ -58,6 +58,7 @@ def test_a_wall_with_no_tail_gives_a_window_a_rate_that_keeps_falling():
     assert np.diff(found.log10_total_fer).min() > 0
 
 
+@pytest.mark.filterwarnings("ignore:model refined is a sum in floats")
 def test_digits_and_floats_agree_far_below_the_smallest_float():
     code = Protograph(LOPSIDED, 30, 10**6)
     exact, plain = predict(code, "0.45", digits=20), predict(code, 0.45)
