@@ -13,6 +13,8 @@ from derivations.functions import scaled
 from derivations.functions.digits import Digits, Rounded, working_digits
 from derivations.functions.floats import FLOATS
 from derivations.laws import paper
+from numeric.errors import InputError
+from scaling.console.standard_error import warn
 from scaling.output.flags import flag_words
 from scaling.prediction.contract import PARAMETERS, Inputs, Request
 from scaling.prediction.curve import Curve
@@ -24,6 +26,8 @@ from scaling.solving.spans import span, stuck_share
 _NEGLIGIBLE_LOG10 = -2.0
 _GUARD_DIGITS = 12
 _ROUNDING = 1e-14
+_SAFETY = 10
+_NEIGHBOURS = np.outer([1, 3**7, 3**14], np.arange(-2, 3))  # in units of ε's last place
 
 
 def in_floats(request: Request, chunk: int = 16384) -> Curve:
@@ -56,12 +60,18 @@ def in_floats(request: Request, chunk: int = 16384) -> Curve:
 def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
     """Evaluate the request at each of these fractions, to so many digits."""
     if request.code.pattern:
-        raise ValueError("digits must not be given with doping, whose law is a numerical sum")
+        raise InputError("digits must not be given with doping, whose law is a numerical sum")
     if not request.decoder.classic:
-        raise ValueError(
+        raise InputError(
             "digits must not be given with limited iterations or a square window, whose law is "
             "solved on a grid to 1%"
         )
+    if request.model.sums_floats and (true := _true_digits(request, eps.astype(float))) < digits:
+        warn(
+            f"model {request.model.name} is a sum in floats, so of the {digits} digits asked for "
+            + (f"only {true} are true, and given" if true else "none is sure; one is given")
+        )
+        digits = max(true, 1)
     columns = {
         name: np.empty(eps.size, dtype=object) for name in (*RATES, "flags", "barrier", "_mu0")
     }
@@ -82,7 +92,22 @@ def in_digits(request: Request, eps: NDArray[np.object_], digits: int) -> Curve:
             columns["barrier"][i], columns["_mu0"][i] = Rounded(u, digits), Rounded(mu0, digits)
         for name in PARAMETERS:
             columns[name][i : i + 1] = FLOATS.number(inputs.parameters.get(name, math.nan))
-    return Curve(columns, {}, inputs.noise)
+    return Curve(columns, {}, inputs.noise, digits)
+
+
+def _true_digits(request: Request, eps: NDArray[np.float64]) -> int:
+    """The digits of every rate that rounding leaves alone, both that of ε and that of the sum.
+
+    They are measured. The rates at the floats next to ε differ by both. Where terms cancel, a rate
+    moves in wider steps, which show in second differences over ranges too short for it to bend.
+    """
+    near = np.clip(eps[:, None, None] + np.spacing(eps)[:, None, None] * _NEIGHBOURS, 0, 1)
+    curve = in_floats(replace(request, eps=near.ravel()), chunk=512)
+    logs = np.array([curve.log10(name) for name in RATES]).reshape(-1, *_NEIGHBOURS.shape)
+    logs = logs[np.isfinite(logs).all(axis=(1, 2))] * math.log(10)
+    spread = np.maximum(np.ptp(logs[:, 0], axis=1), np.abs(np.diff(logs, 2)).max(axis=(1, 2)))
+    error = np.maximum(_SAFETY * spread, _ROUNDING * (10 + np.abs(logs[:, 0, 0])))
+    return max(math.floor(-math.log10(error.max(initial=10 * _ROUNDING))), 0)
 
 
 def _barrier(request: Request, inputs: Inputs) -> Any:

@@ -12,6 +12,7 @@ from numeric import arguments
 from numeric.codes.code import Code, CoupledCode, check_code, coupled
 from numeric.codes.ending import TERMINATED, UNTERMINATED
 from numeric.decoders.decoder import Decoder, checked_decoders
+from numeric.errors import InputError
 from scaling.erasure_rates import ErasureRates, Number, exact_eps, exact_number, float_eps
 from scaling.output.plot_file import PlotPath, plot_to
 from scaling.prediction.auto.answer import answer
@@ -69,7 +70,7 @@ def predict(
             and measures those outside the refined law's reach. The default is "paper" wherever
             the paper has a law, and "refined" elsewhere.
         digits: Evaluate the formulas to so many digits. The rates are then mpmath numbers, and
-            typed decimals are exact.
+            typed decimals are exact. "refined" sums in floats: it gives fewer, with a warning.
         noise: The source of ν and θ: "published", "covariance" or "monte-carlo".
         target: A rate to meet, such as "fer=1e-9". It takes the place of `eps`, and finds it.
         threshold: Replaces the solved ε*. With this and the next six, nothing is solved.
@@ -104,12 +105,12 @@ def predict(
         digits = arguments.integer("digits", digits, 1, MAX_DIGITS)
     if (eps is None) == (target is None):
         found = "neither" if eps is None else "both"
-        raise ValueError(f"exactly one of eps and target must be given, got {found}")
+        raise InputError(f"exactly one of eps and target must be given, got {found}")
 
     measures = requests[0].model.law is not None
     formula_only = [*overrides, *["digits"] * (digits is not None)]
     if measures and formula_only:
-        raise ValueError(f"{formula_only[0]} must not be given with model {model}; use refined")
+        raise InputError(f"{formula_only[0]} must not be given with model {model}; use refined")
     asked = eps if target is None else read_target(target)
 
     def work(budget: Budget | None) -> Prediction:
@@ -126,7 +127,8 @@ def predict(
             decoder=decoders,
             model=requests[0].model.name,
             noise=points.noise,
-            digits=digits,
+            digits=points.digits,
+            _targeted=asked.column if isinstance(asked, Target) else None,
             eps=shaped(grid),
             _logs={name: shaped(column) for name, column in points.logs.items()},
             **{name: shaped(column) for name, column in points.columns.items()},
@@ -146,13 +148,14 @@ def checked_request(
     """Refuse every combination that has no law, and return a request that lacks only its ε."""
     if isinstance(code, CoupledCode):
         code.block_length()
+        code.check_sent()
     arguments.choice("termination", code.ending.name, (TERMINATED.name, UNTERMINATED.name))
     chosen, overrides = model_for(model, code, decoder), overrides or {}
     if noise is not None:
         arguments.choice("noise", noise, NOISE_SOURCES)
     ends = sorted({"alpha", "beta"} & overrides.keys())
     if ends and decoder.window is not None:
-        raise ValueError(
+        raise InputError(
             f"{ends[0]} must not be given with a window, where each phase has its own, "
             f"got {float(overrides[ends[0]]):g}"
         )
@@ -186,7 +189,7 @@ def _override(name: str, value: Any) -> Fraction:
     if name == "threshold":
         most = Fraction(1)
     if not least <= number <= most:
-        raise ValueError(
+        raise InputError(
             f"{name} must be between {float(least):g} and {float(most):g}, got {value}"
         )
     return number

@@ -13,6 +13,7 @@ from numeric.codes.protograph import Protograph
 from numeric.decoders.decoder import SHAPES, Decoder
 from numeric.errors import InputError
 from scaling.comparison.readers.measurements import RowReader
+from scaling.output.tables import one_word
 
 _LIMITS = {"W": "window", "iterations": "iterations", "first_iterations": "first_iterations"}
 _NO_LIMIT = ("full", "inf", "0", "unlimited")
@@ -126,7 +127,7 @@ def _normal_text(row: RowReader, name: str, cell: str) -> str:
             return components_text(checked_components(cell + "|"))
         if name == "doping":
             return pattern_text(checked_pattern(cell, MAX_L, None))
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"{row.row.place}: {error}") from None
     return re.sub(r"\.0$", "", cell) if name == "punctured" else cell  # as pandas writes 1
 
@@ -147,7 +148,7 @@ def _difference(stated: dict[str, Any], code: Code) -> str | None:
 
 
 def _file_name(path: str) -> str:
-    return re.split(r"[/\\]", "_".join(path.split()))[-1]
+    return re.split(r"[/\\]", one_word(path))[-1]
 
 
 def _build(stated: dict[str, Any], row: RowReader) -> Code:
@@ -162,5 +163,5 @@ def _build(stated: dict[str, Any], row: RowReader) -> Code:
     given = {name: value for name, value in given.items() if name not in unused}
     try:
         return Protograph(protograph + "|", **given) if protograph else Ensemble(**given)
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"{row.row.place}: {error}") from None

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric.codes.code import CoupledCode
-from numeric.errors import ConvergenceError
+from numeric.errors import ConvergenceError, InputError
 from scaling.console.standard_error import warn
 from scaling.output.flags import doubts
 from scaling.prediction.auto.budget import Budget
-from scaling.prediction.auto.floor import FLOOR_ERROR, FLOORS, floors_of
+from scaling.prediction.auto.floor import FLOOR_ERROR, FLOORS, floors_of, put_matrix_floor
 from scaling.prediction.auto.measuring import Measurements, Row
 from scaling.prediction.auto.record import error_factors, off_the_record
 from scaling.prediction.contract import PARAMETERS, Request
@@ -41,7 +41,7 @@ def law_curve(request: Request) -> Curve:
     """The law's answer, or NaN and a flag where it has none for this code and decoder."""
     if has_law(request):
         # A code that defeats the solver is refused by the law, and can still be measured.
-        with suppress(ConvergenceError, *[ValueError] * (request.noise is None)):
+        with suppress(ConvergenceError, *[InputError] * (request.noise is None)):
             curve = law_request(request).curve()
             if off_the_record(request.code):
                 flags = curve.columns["flags"]
@@ -66,7 +66,7 @@ def answer(request: Request, budget: Budget) -> Curve:
     estimates = zip(request.eps[rows].tolist(), curve.columns["total_fer"][rows], strict=True)
     try:
         measured.measure(dict(estimates))
-    except ValueError as refusal:
+    except InputError as refusal:
         warn(f"the rows outside the law's reach cannot be measured: {refusal}")
     return with_measurements(request, curve, rows, measured)
 
@@ -117,6 +117,8 @@ def with_measurements(
         for name, cell in (cells | {"flags": ";".join(flags)}).items():
             columns[name][row] = cell
     _tighten_bounds(columns, eps, rows)
+    if not isinstance(request.code, CoupledCode):
+        put_matrix_floor(request.code, columns, eps, rows)
     with np.errstate(divide="ignore"):
         for name, logs in curve.logs.items():
             logs[rows] = np.log10(columns[name][rows])
