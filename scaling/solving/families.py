@@ -15,6 +15,7 @@ from scaling.solving.spans import cache_key, chain_span, sides, span
 
 # In positions, for walls of the usual width.
 _LONG_CHAIN, _LONG_CUT, _AT_ITS_LIMIT = 26, 22, 37.5
+_HIGHEST_EPS = 0.96
 
 _TABLES: dict[tuple[Coupling, int | None, bool], Table] = {}
 
@@ -62,7 +63,7 @@ def _traced(coupling: Coupling, L: int | None, cut: bool, progress: bool) -> dic
 
     ends = (coupling,) if cut else sides(coupling)
     lowest = min(span(side).threshold for side in ends)
-    top = lowest if L is None or cut else own_threshold(coupling, L)
+    top = lowest if L is None or cut else min(own_threshold(coupling, L), _HIGHEST_EPS)
     eps = eps_nodes(coupling, lowest, top, cut)
     if len(ends) > 1 and L is None:
         # Above this one wall cannot stand still, and the waves' own rates take over.

@@ -66,13 +66,13 @@ def _bound(value: float, meaning: str) -> Any:
 
 @dataclass(frozen=True)
 class Reach:
-    """Those that raise a flag, and move no rate. Each was set by inspection of the stored counts.
+    """Those that raise a flag. Each was set by inspection of the stored counts.
 
     A clearance is in deviations of a position's erasure rate above the uncoupled threshold.
     """
 
     shortest_chain: float = _bound(6, "`short-chain` below this L")
-    shortest_rippled: float = _bound(12, "or this, if a wall ripples")
+    shortest_rippled: float = _bound(12, "or this, if a wall ripples strongly")
     shortest_unslid: float = _bound(10, "or this, for W = L")
     unslid_per_memory: float = _bound(2.5, "or this times w + 1, for W = L")
     spare: float = _bound(2, "`small-window` for a protograph with W − w − 1 below this")

@@ -20,8 +20,8 @@ from scaling.prediction.refined.window.sliding import sliding
 from scaling.prediction.waterfall import Logarithms
 from scaling.solving import families
 from scaling.solving.interpolation import Array
-from scaling.solving.lone_wave import check_lone_wave, ripples, wall_scale
-from scaling.solving.spans import chain_span, checked_wave, sides, span, stuck_share
+from scaling.solving.lone_wave import check_lone_wave, wall_scale
+from scaling.solving.spans import chain_span, checked_wave, span, stuck_share
 from scaling.solving.waves import mean_slope
 from scaling.solving.window_losses import window_threshold
 
@@ -78,9 +78,9 @@ def failures(
 ) -> Failures:
     """A window fails where full BP does, and also as it slides."""
     coupling, L, N = code.coupling, code.L, code.block_length()
-    # On a short chain a set feels both ends at once. Walls that ripple are too narrow for that.
+    # On a short chain a set feels both ends at once. Walls that ripple strongly are too narrow.
     short = code.ending.closed and c.long_chain * wall_scale(coupling) > L
-    own = L if short and not any(map(ripples, sides(coupling))) else None
+    own = L if short and (REACH.shortest_chain > L or not reach.strongly_rippled(code)) else None
     for length in {None, own}:
         families.between_walls(coupling, length, progress)
     if W is not None:

@@ -25,8 +25,14 @@ def flags(request: Request, from_runs: Array) -> dict[str, Any]:
     }
 
 
+def strongly_rippled(code: CoupledCode) -> bool:
+    """Whether at this N a wall on either side keeps to one place within a position."""
+    bends = (lone_wave(side, 1.0).curvature for side in sides(code.coupling) if ripples(side))
+    return bool(max(bends, default=0) * math.sqrt(code.sent_per_position) > REACH.strong_ripple)
+
+
 def _shortest_chain(code: CoupledCode, W: int | None) -> float:
-    rippled = any(map(ripples, sides(code.coupling)))
+    rippled = strongly_rippled(code)
     unslid = max(REACH.shortest_unslid, REACH.unslid_per_memory * (code.memory + 1))
     return max(REACH.shortest_rippled if rippled else REACH.shortest_chain, unslid * (W == code.L))
 
@@ -56,7 +62,7 @@ def _weak_wave(code: CoupledCode, W: int | None, eps: Array) -> Any:
             # Its rate is another wave's, which is a guide only, unless it never gets anywhere.
             alone = side is coupling and (W is not None or code.ending.endless)
             weak |= (eps < span(side).threshold) & (span(side).has_wave or alone)
-        elif lone_wave(side, 1.0).curvature * root_n > REACH.strong_ripple:
-            # With no wave to go by, the place at which its wall is held is a guess.
-            weak |= (clearance < REACH.clear_when_rippled) & (eps > 0)
+    if strongly_rippled(code):
+        # With no wave to go by, the place at which a wall is held is a guess.
+        weak |= (clearance < REACH.clear_when_rippled) & (eps > 0)
     return weak
