@@ -72,7 +72,7 @@ class Reach:
     """
 
     shortest_chain: float = _bound(6, "`short-chain` below this L")
-    shortest_rippled: float = _bound(12, "or this, if a wall ripples strongly")
+    shortest_rippled: float = _bound(12, "or this, if a wall ripples")
     shortest_unslid: float = _bound(10, "or this, for W = L")
     unslid_per_memory: float = _bound(2.5, "or this times w + 1, for W = L")
     spare: float = _bound(2, "`small-window` for a protograph with W − w − 1 below this")

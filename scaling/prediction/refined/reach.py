@@ -32,7 +32,7 @@ def strongly_rippled(code: CoupledCode) -> bool:
 
 
 def _shortest_chain(code: CoupledCode, W: int | None) -> float:
-    rippled = strongly_rippled(code)
+    rippled = any(map(ripples, sides(code.coupling)))
     unslid = max(REACH.shortest_unslid, REACH.unslid_per_memory * (code.memory + 1))
     return max(REACH.shortest_rippled if rippled else REACH.shortest_chain, unslid * (W == code.L))
 
