@@ -21,7 +21,7 @@ _FEWEST_NODES, _FINE = 3, 401
 # A threshold that swings by less within a position moves a rate by under 10% up to N = 10⁵.
 _SLIGHT_SWING = 2e-5
 _USUAL_DECAY = 0.45
-_BULK_JUMP, _FULL_BULK = 0.15, 0.9
+_BULK_JUMP, _FULL_BULK = 0.03, 0.9
 
 
 class LoneWave(NamedTuple):
@@ -107,10 +107,8 @@ def _solve(coupling: Coupling) -> dict[str, ArrayLike]:
     eps = lowest + (threshold - lowest) * _NODES**2
     densities = bulk_densities(coupling, eps)
     # Below a jump, part of the bulk decodes by itself, which makes the wave another one.
-    slopes = np.diff(densities[0]) / np.diff(_NODES)
-    jumps = slopes[1:] > np.maximum(
-        3 * slopes[:-1], _BULK_JUMP * densities[0, 0] / -np.diff(_NODES)[1:] / 5
-    )
+    fall = -np.diff(densities[0])
+    jumps = (fall[1:] > _BULK_JUMP * densities[0, 0]) & (fall[1:] > 3 * fall[:-1])
     count = 2 + int(np.argmax(np.r_[jumps, True]))
     ahead = chain.stuck(q, threshold)[2 * chain.L // 3]
     if count <= _FEWEST_NODES or ahead < _FULL_BULK * densities[0, 0]:
@@ -130,7 +128,6 @@ def _solve(coupling: Coupling) -> dict[str, ArrayLike]:
     columns[:, 2] = np.maximum(columns[:, 2], 0) * rippled
     z = np.linspace(0 if len(rows) == _NODES.size else _NODES[len(rows) - 1], 1, _FINE)
     smooth = CubicSpline(_NODES[solved][::-1], columns[::-1])(z)
+    table = dict(zip(LoneWave._fields[1:], smooth.T, strict=True))
     # Past the middle of the bulk the messages feel the cut.
-    return {"z": z, "q": q[: round(rows[1][3] + chain.L) // 2]} | dict(
-        zip(LoneWave._fields[1:], smooth.T, strict=True)
-    )
+    return table | {"z": z, "q": q[: round(rows[1][3] + chain.L) // 2]}

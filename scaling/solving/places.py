@@ -35,14 +35,12 @@ def places(
     A wall that ripples is held at its likeliest place within a position, at every ε and width.
     Only then is a position the same size at every ε; else None stands for it.
     """
-    L, cut, scale, fine = chain.L, chain.checks == chain.L, wall_scale(coupling), _fine(coupling)
+    L, cut, narrow = chain.L, chain.checks == chain.L, _NARROW * wall_scale(coupling)
     unit = float(bulk_density(coupling, [chain_span(coupling).threshold])[0])
-    widest = (
-        (L + 0.5 if cut else max(L - 1.5, 0.7 * L * min(top, 0.9) / unit))
-        if short
-        else _WIDEST * scale
-    )
-    narrow = min(_NARROW * scale, widest / 3)
+    widest = _WIDEST * wall_scale(coupling)
+    if short:
+        widest = L + 0.5 if cut else max(L - 1.5, 0.7 * L * min(top, 0.9) / unit)
+        narrow = min(narrow, widest / 3)
     ends = (coupling,) if cut else (coupling, sides(coupling)[-1])
     held = [ripples(side) and (cut or not short) for side in ends]
 
@@ -52,20 +50,12 @@ def places(
         wave = lone_wave(ends[k], np.r_[top, eps])
         at[k] = wave.place_by_cut if cut else wave.place
         density = wave.density[1:] * np.maximum(eps / top, 1)
-    if any(held):
-        whole = np.arange(narrow - 0.4 + (0.4 - narrow - at[:, 0].sum()) % 1, widest + 0.5)
-    else:
-        whole = np.linspace(
-            narrow, widest, max(round((widest - narrow) / scale / (0.7 if fine else 1.1)), 6)
-        )
-    if not (fine or short):
-        # Far apart, walls change little with the width.
-        whole = whole[(whole < widest / 2) | (np.arange(whole.size)[::-1] % 2 == 0)]
-    small = (0.002, 12) if fine else (0.1, 4) if cut else (0.02, 6)
-    width = np.r_[np.geomspace(small[0], whole[0], small[1])[:-1], whole]
+    width, first_whole = _widths(
+        coupling, narrow, widest, at[:, 0].sum() if any(held) else None, cut, short
+    )
     centre = np.full(width.size, L / 2)
     for k in np.flatnonzero(held)[:1]:
-        outside = (L - np.maximum(width, whole[0])) / 2 - at[k, 0]
+        outside = (L - np.maximum(width, first_whole)) / 2 - at[k, 0]
         centre += (outside.round() - outside) * (-1) ** k
     centre = L - width / 2 if cut else centre
     outside = centre - width / 2, L - centre - width / 2
@@ -81,10 +71,28 @@ def places(
     guessed = width >= min(narrow if any(held) else 2 * narrow + coupling.memory / 2, width[-3])
     still = np.array([top if short and not cut else span(side).threshold for side in ends])
     free = short and not cut and len(sides(coupling)) > 1
-    found = Places(
-        size, centre + (right - left) / 2, q, guessed, still[np.arange(L) * len(ends) // L], free
-    )
+    by_position = still[np.arange(L) * len(ends) // L]
+    found = Places(size, centre + (right - left) / 2, q, guessed, by_position, free)
     return unit * width, found, unit if any(held) else None
+
+
+def _widths(
+    coupling: Coupling, narrow: float, widest: float, outside: float | None, cut: bool, short: bool
+) -> tuple[Array, float]:
+    """Geometric ones up to about `narrow`, then even ones; and the first of those.
+
+    Between held walls they are whole positions, less the places that lie `outside` the walls.
+    """
+    fine = _fine(coupling)
+    count = round((widest - narrow) / wall_scale(coupling) / (0.7 if fine else 1.1))
+    even = np.linspace(narrow, widest, max(count, 6))
+    if outside is not None:
+        even = np.arange(narrow - 0.4 + (0.4 - narrow - outside) % 1, widest + 0.5)
+    if not (fine or short):
+        # Far apart, walls change little with the width.
+        even = even[(even < widest / 2) | (np.arange(even.size)[::-1] % 2 == 0)]
+    least, steps = (0.002, 12) if fine else (0.1, 4) if cut else (0.02, 6)
+    return np.r_[np.geomspace(least, even[0], steps)[:-1], even], float(even[0])
 
 
 def _guess(side: Coupling, chain: Chain, eps: float, shifts: Array, held: bool) -> Array:
@@ -92,10 +100,8 @@ def _guess(side: Coupling, chain: Chain, eps: float, shifts: Array, held: bool) 
     along = np.arange(chain.checks) - shifts[:, None]
     if held:
         return still_messages(side).take(along.round().astype(int), axis=0, mode="clip")
-    return np.asarray(
-        np.clip(along + 1, 0, 1)[..., None]
-        * bulk_messages(side, [max(eps, chain_span(side).threshold)])
-    )
+    bulk = bulk_messages(side, [max(eps, chain_span(side).threshold)])
+    return np.asarray(np.clip(along + 1, 0, 1)[..., None] * bulk)
 
 
 def _fine(coupling: Coupling) -> bool:

@@ -62,6 +62,9 @@ def _weak_wave(code: CoupledCode, W: int | None, eps: Array) -> Any:
             # Its rate is another wave's, which is a guide only, unless it never gets anywhere.
             alone = side is coupling and (W is not None or code.ending.endless)
             weak |= (eps < span(side).threshold) & (span(side).has_wave or alone)
+        elif not lone_wave(side, lowest + 1e-6).solved:
+            # Its wall was lost on the way down.
+            weak |= ~lone_wave(side, eps).solved & (eps > 0) & (eps < span(side).threshold)
     if strongly_rippled(code):
         # With no wave to go by, the place at which a wall is held is a guess.
         weak |= (clearance < REACH.clear_when_rippled) & (eps > 0)
