@@ -17,7 +17,7 @@ from numeric.matrices.construction import build
 from numeric.matrices.draft import circulant_size
 from scaling.console.progress import progress_bar
 from scaling.erasure_rates import ErasureRates, float_eps
-from scaling.matrices.inspection import inspect
+from scaling.matrices.inspection import exact_facts
 from scaling.matrices.outcome import Inspection
 from scaling.output.plot_file import PlotPath, plot_to
 
@@ -77,7 +77,7 @@ def construct(
         raise InputError(f"L must leave a rate above 0, got {matrix.rate:.4g} with L = {code.L}")
     if out is not None:
         matrix = matrix.write(out, overwrite=overwrite)
-    return finish(replace(inspect(matrix, points, progress=progress), seed=seed))
+    return finish(replace(exact_facts(matrix, points, progress)[0], seed=seed))
 
 
 def _check_ensemble(code: object) -> None:

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric.codes.matrix import Matrix
+from numeric.decoders.decoder import FULL_BP, Decoder
+from numeric.matrices.found_sets import FoundSets
 from scaling.output.number_formats import brief, listed
 from scaling.output.result import Result, with_settings
 
@@ -16,6 +18,11 @@ _COLUMNS = (
     *("exhaustive_to", "stopping_set_counts", "rank", "design_rate", "bit_degrees"),
     *("check_degrees", "memory", "widest_check", "circulant", "seed", "notes"),
 )
+_SEARCH_COLUMNS = (
+    *("floor_fer_estimate", "floor_completeness", "found_set_counts", "codeword_counts"),
+    *("decoder_set_counts", "searched_to", "trials", "search_seed"),
+)
+_MOSTLY_COMPLETE = 0.5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,12 +34,17 @@ class Inspection(Result):
         rank: Its rank over GF(2), or None where that is not quick.
         girth: Its shortest cycle, or None if it has none.
         circulant: The size of its circulant blocks, or None if it is not quasi-cyclic.
-        stopping_sets: The minimal stopping sets that were found, as bits from 0, smallest first.
+        stopping_sets: The minimal ones that branch and bound found, as bits from 0, smallest first.
         exhaustive_to: Up to this size no stopping set is missing.
         eps: The erasure rates asked for.
         floor_fer: The chance that one of `stopping_sets` is erased: a lower bound on the FER.
         floor_settled: Whether the largest sets found add little to the floor, at every ε.
         seed: The seed that `construct` used.
+        decoder: The decoder that the estimate is for.
+        found: Those sets and all that the random search added; None from `construct`.
+        floor_fer_estimate: The floor of those, and of the sets that the search thinks it missed.
+            None if it found none.
+        floor_completeness: The share of that from sets that are certain or were met twice.
     """
 
     code: Matrix
@@ -45,6 +57,10 @@ class Inspection(Result):
     floor_fer: float | NDArray[np.float64] | None
     floor_settled: bool
     seed: int | None = None
+    decoder: Decoder = FULL_BP
+    found: FoundSets | None = None
+    floor_fer_estimate: float | NDArray[np.float64] | None = None
+    floor_completeness: float | NDArray[np.float64] | None = None
 
     @property
     def bits(self) -> int:
@@ -77,6 +93,34 @@ class Inspection(Result):
         return _tally([len(bits) for bits in self.stopping_sets]) or None
 
     @property
+    def found_set_counts(self) -> str | None:
+        """The stopping sets of both searches, as size:count."""
+        return None if self.found is None else _counts(self.found, self.found.stopping)
+
+    @property
+    def codeword_counts(self) -> str | None:
+        """Those of them that are codewords."""
+        return None if self.found is None else _counts(self.found, self.found.codewords)
+
+    @property
+    def decoder_set_counts(self) -> str | None:
+        """The sets that the decoder loses, though they are no stopping sets."""
+        return None if self.found is None else _counts(self.found, ~self.found.stopping)
+
+    @property
+    def searched_to(self) -> int | None:
+        """The size up to which the random search looked."""
+        return None if self.found is None else self.found.searched_to
+
+    @property
+    def trials(self) -> int | None:
+        return None if self.found is None else self.found.trials
+
+    @property
+    def search_seed(self) -> int | None:
+        return None if self.found is None else self.found.seed
+
+    @property
     def bit_degrees(self) -> str:
         return _tally(np.bincount(self.code.H.indices, minlength=self.bits))
 
@@ -100,11 +144,14 @@ class Inspection(Result):
         """What is exact, and what is a bound."""
         notes = [f"stopping sets: {self._extent()}"]
         notes += [f"floor: {self._floor_note()}"] * (self.eps is not None)
+        if self.found is not None and self.eps is not None:
+            notes.append(f"estimate: {self._estimate_note(self.found)}")
         return "; ".join(notes + [f"rate: {self._rate_note()}"] * (self.rank is None))
 
     def columns(self) -> dict[str, Any]:
         own = {name: getattr(self, name) for name in _COLUMNS}
-        return with_settings(own, self.code, leading=())
+        released = with_settings(own, self.code, self.decoder, leading=())
+        return released | {name: getattr(self, name) for name in _SEARCH_COLUMNS}
 
     def __repr__(self) -> str:
         return str(self)
@@ -112,6 +159,7 @@ class Inspection(Result):
     def summary(self) -> str:
         """The facts a line each, which reads better than one wide row."""
         title = self.code.description() | ({} if self.seed is None else {"seed": self.seed})
+        title |= {name: value for name, value in self.decoder.columns().items() if value}
         size = f"{self.checks} checks, {self.bits} bits, {self.sent_bits} sent"
         counts = self.stopping_set_counts
         facts = [
@@ -128,8 +176,42 @@ class Inspection(Result):
             points = zip(np.ravel(self.eps), np.ravel(np.asarray(self.floor_fer)), strict=True)
             facts += [("floor_fer", f"{brief('fer', y)} at eps={x:.10g}") for x, y in points]
             facts.append(("", f"({self._floor_note()})"))
+        if self.found is not None:
+            facts += self._search_facts(self.found)
         words = (f"{name}={shlex.quote(str(value))}" for name, value in title.items())
         return "\n".join([" ".join(words), "", *(f"{name:<15}{text}" for name, text in facts)])
+
+    def _search_facts(self, found: FoundSets) -> list[tuple[str, str]]:
+        tallies = [
+            ("larger sets", _counts(found, found.stopping & (found.sizes > self.exhaustive_to)))
+        ]
+        tallies *= self.exhaustive_to < self.bits
+        tallies += [("codewords", self.codeword_counts)]
+        tallies += [("decoder loses", self.decoder_set_counts)] * (self.decoder != FULL_BP)
+        facts = [(name, _in_words(n, "size") if n else "none found") for name, n in tallies]
+        if found.trials:
+            facts.append(("", f"({_effort(found)})"))
+        if self.floor_fer_estimate is not None:
+            columns = self.eps, self.floor_fer_estimate, self.floor_completeness
+            facts += [
+                ("floor estimate", f"{brief('fer', y)} at eps={x:.10g}, {share:.0%} complete")
+                for x, y, share in zip(*(np.ravel(np.asarray(c)) for c in columns), strict=True)
+            ]
+        if self.eps is not None:
+            note = self._estimate_note(found)
+            facts.append(("", f"({note})") if len(found.sets) else ("floor estimate", note))
+        return facts
+
+    def _estimate_note(self, found: FoundSets) -> str:
+        if not len(found.sets):
+            if not found.trials:
+                return "none, as there is no stopping set"
+            return f"unknown, as no set was found in {_effort(found)}"
+        if not found.trials:
+            return "from every set that there is"
+        if np.min(np.asarray(self.floor_completeness)) < _MOSTLY_COMPLETE:
+            return "far too low, perhaps, where incomplete: most sets were met only once"
+        return "from the sets found, and those that their repeats say were missed"
 
     def _extent(self) -> str:
         if self.exhaustive_to >= self.bits:
@@ -154,6 +236,14 @@ class Inspection(Result):
         if self.code.N is None and 2 * self.widest_check < self.bits:
             return f"{widest}; give -N for its positions"
         return f"none: {widest}"
+
+
+def _effort(found: FoundSets) -> str:
+    return f"{found.trials} random trials, for up to {found.searched_to} bits"
+
+
+def _counts(found: FoundSets, chosen: NDArray[np.bool_]) -> str | None:
+    return _tally(found.sizes[chosen]) or None
 
 
 def _tally(values: Any) -> str:

@@ -1,6 +1,6 @@
 """Measures what docs/matrices.md says of `construct`, `inspect` and `simulate --matrix`.
 
-    python studies/validation/matrices.py waterfalls|floors|low-floor
+    python studies/validation/matrices.py waterfalls|floors|estimates|decoders|low-floor
     python studies/validation/matrices.py published FOLDER
 
 Each part takes a few minutes on one core, and adds the rows that matrices-PART.csv lacks. FOLDER
@@ -8,6 +8,7 @@ holds the two public matrices of `PUBLISHED`.
 """
 
 import csv
+import itertools
 import runpy
 import sys
 import tempfile
@@ -18,9 +19,11 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import binomtest
 
+from numeric.decoders.decoder import SHAPES
 from numeric.decoders.sliced import decoder
 from numeric.graph import sample_graph
 from numeric.lanes import LANES, pack, unpack
+from numeric.matrices.stopping_sets import Search
 from scaling import (
     Ensemble,
     Matrix,
@@ -157,6 +160,58 @@ def _without_a_bit_of_each_set_below(code, size):
     return Matrix(np.vstack([H, np.unique(pins, axis=0)]), code.N)
 
 
+def estimates(done):
+    """`floor_fer_estimate` on random codes, less their stopping sets below a random size.
+
+    ε is where the estimate is 3e-5. If that is above 0.75 of the capacity's, the waterfall would
+    hide the floor: the draw is recorded, and not simulated. Every other draw counts, until 20 do.
+    """
+    counted = sum(bool(row["ratio"]) for row in done)
+    for seed in itertools.count(len(done)):
+        if counted == 20:
+            return
+        rng = np.random.default_rng([2, seed])
+        dc = int(rng.choice([6, 9, 12]))
+        N, L = dc * int(rng.integers(6, 16)), int(rng.integers(6, 16))
+        ensemble = Protograph("1 1|1 1|1 1", L, 2 * (N // 2)) if seed % 4 == 3 else None
+        ensemble = ensemble or Ensemble(3, dc, L, N)
+        H, below = parity_check_matrix(ensemble, seed=seed), int(rng.integers(3, 11))
+        small = Search(H).up_to(below - 1, 10**10)[0]
+        pins = np.eye(H.shape[1], dtype=int)[np.unique(small[:, 0])]
+        code = Matrix(np.vstack([H.toarray(), pins]), ensemble.N)
+        row = {"code": name_of(ensemble), "seed": seed}
+        row |= _beside_a_count(code, 0.75 * (0.5 if seed % 4 == 3 else 3 / dc), {})
+        counted += row["ratio"] is not None
+        yield row
+
+
+def decoders(done):
+    """The same for constructed codes under a short window, every other one with a limit."""
+    for seed in range(len(done), 8):
+        rng = np.random.default_rng([3, seed])
+        ensemble = Ensemble(3, 6, 10, 6 * int(rng.integers(8, 20)))
+        options = {"window": int(rng.integers(3, 6)), "window_shape": SHAPES[seed // 2 % 2]}
+        options["iterations"] = int(rng.integers(3, 7)) if seed % 2 else None
+        code = construct(ensemble, seed=seed).code
+        row = {"code": name_of(ensemble), "seed": seed, **options}
+        yield row | _beside_a_count(code, 0.375, options)
+
+
+def _beside_a_count(code, most_eps, options):
+    grid = np.geomspace(most_eps / 100, most_eps, 400)
+    found = inspect(code, grid, **options)
+    estimate = np.zeros(400) if found.floor_fer_estimate is None else found.floor_fer_estimate
+    k = min(int(np.searchsorted(estimate, 3e-5)), len(grid) - 1)
+    row = {"eps": grid[k], "smallest_set": min(found.found.sizes, default=None)}
+    row |= {"exhaustive_to": found.exhaustive_to, "floor_fer": found.floor_fer[k]}
+    row |= {"estimate": estimate[k], "completeness": None, "frames": 0, "errors": 0, "ratio": None}
+    if estimate[k] >= 3e-5:
+        run = simulate(code, grid[k], max_errors=100, **options, **RUN)
+        row |= {"completeness": found.floor_completeness[k], "ratio": estimate[k] / run.fer}
+        row |= {"frames": run.frames, "errors": run.frame_errors}
+    return row
+
+
 def low_floor(done):
     """A small code of degree 3 against its ensemble's raw floor."""
     code, eps = Ensemble(3, 6, 20, 200), 0.33
@@ -207,6 +262,8 @@ def main(part, *arguments):
     parts = {
         "waterfalls": waterfalls,
         "floors": floors,
+        "estimates": estimates,
+        "decoders": decoders,
         "low-floor": low_floor,
         "published": published,
     }

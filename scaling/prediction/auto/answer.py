@@ -118,7 +118,7 @@ def with_measurements(
             columns[name][row] = cell
     _tighten_bounds(columns, eps, rows)
     if not isinstance(request.code, CoupledCode):
-        put_matrix_floor(request.code, columns, eps, rows)
+        put_matrix_floor(request.code, request.decoder, measured.budget, columns, eps, rows)
     with np.errstate(divide="ignore"):
         for name, logs in curve.logs.items():
             logs[rows] = np.log10(columns[name][rows])

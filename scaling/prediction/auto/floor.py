@@ -1,7 +1,7 @@
 """The floor beside a measurement: an ensemble's sets of up to 4 bits, or those of a matrix."""
 
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +9,14 @@ from numpy.typing import NDArray
 from derivations.functions import scaled
 from derivations.functions.floats import FLOATS
 from numeric.codes.code import Code, CoupledCode
+from numeric.decoders.decoder import Decoder
+from scaling.console.interrupts import interruptible
+from scaling.prediction.auto.budget import Budget
 from scaling.prediction.outcome import RATES
 from scaling.solving.error_floor import floor_rates
+
+if TYPE_CHECKING:  # slow to load, and only a matrix needs it
+    from numeric.matrices.found_sets import FoundSets
 
 FLOORS = tuple(name for name in RATES if "floor" in name)
 
@@ -32,28 +38,51 @@ def floors_of(code: Code, eps: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def put_matrix_floor(
-    matrix: Any, columns: dict[str, Any], eps: NDArray[np.float64], rows: Any
+    matrix: Any,
+    decoder: Decoder,
+    budget: Budget,
+    columns: dict[str, Any],
+    eps: NDArray[np.float64],
+    rows: Any,
 ) -> None:
-    """Give these measured rows the floor that `inspect` finds. It has a FER only.
+    """Give these measured rows the floor that `inspect` estimates. It has a FER only.
 
-    A measurement may have met the same sets, so the floor bounds the total and is not added.
+    A measurement may have met the same sets, so the total is the larger of the two.
     """
-    from numeric.matrices.floor import floor_fer
-
-    floor = floor_fer(_stopping_sets(matrix), matrix.punctured_mask, eps[rows])
+    try:
+        found = None if budget.interrupted else _found_sets(matrix, decoder, budget.seed)
+    except KeyboardInterrupt as stop:
+        budget.interrupted, found = True, getattr(stop, "found", None)
+    if found is None:
+        for name in FLOORS:
+            columns[name][rows] = np.nan
+        return
+    bound, estimate, _ = found.floor(matrix.punctured_mask, eps[rows])
     for name in FLOORS:
-        columns[name][rows] = floor if name.endswith("fer") else np.nan
-    # Subset runs seldom meet those sets, so their interval may lack all of the floor.
+        columns[name][rows] = estimate if name.endswith("fer") else np.nan
+    # Subset runs seldom meet those sets, so their interval may lack all of the floor. A count
+    # misses none, and yields only to what is certain.
     high, unseen = columns["total_fer_high"], columns["source"][rows] == "subset"
+    floor = np.where(unseen, np.fmax(estimate, bound), bound)
     high[rows] = np.minimum(high[rows] + unseen * floor * FLOOR_ERROR, 1)
     for name in ("total_fer", "raw_total_fer", "total_fer_high"):
         columns[name][rows] = np.maximum(columns[name][rows], floor)
-    columns["total_fer_low"][rows] = np.maximum(columns["total_fer_low"][rows], floor / FLOOR_ERROR)
+    columns["total_fer_low"][rows] = np.maximum(columns["total_fer_low"][rows], bound / FLOOR_ERROR)
 
 
 @lru_cache(1)
-def _stopping_sets(matrix: Any) -> NDArray[np.int32]:
+def _found_sets(matrix: Any, decoder: Decoder, seed: int) -> "FoundSets":
     from numeric.codes.circulants import circulant_sizes
+    from numeric.matrices.floor_search import FloorSearch
     from numeric.matrices.stopping_sets import smallest_stopping_sets
+    from numeric.peeling import flood
 
-    return smallest_stopping_sets(matrix.H, next(circulant_sizes(matrix.H))).sets
+    Z = next(circulant_sizes(matrix.H))
+    search = FloorSearch(matrix, Z, smallest_stopping_sets(matrix.H, Z), decoder, flood, seed)
+    try:
+        with interruptible():
+            search.run()
+    except KeyboardInterrupt as stop:
+        vars(stop)["found"] = search.found()  # raised and not returned, so that it is not cached
+        raise
+    return search.found()
