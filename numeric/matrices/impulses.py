@@ -56,20 +56,21 @@ def impulse_beliefs(
             check = checks[0] + checks[1] - 1 - turn if iteration % 2 else turn
             least[:], second[:], sign[:] = CERTAIN, CERTAIN, scale
             for socket in range(first_bit[check], first_bit[check + 1]):
-                bit, edge = np.uint64(bits[socket]), np.uint64(socket - offset)
+                # Unsigned, to spare the test for a negative index.
+                row, edge = np.uint64(bits[socket]), np.uint64(socket - offset)
                 for t in range(trials):
-                    given = beliefs[bit, t] - messages[edge, t]
+                    given = beliefs[row, t] - messages[edge, t]
                     messages[edge, t] = given
                     second[t] = min(second[t], max(least[t], abs(given)))
                     least[t] = min(least[t], abs(given))
                     sign[t] = -sign[t] if given < 0 else sign[t]
             for socket in range(first_bit[check], first_bit[check + 1]):
-                bit, edge = np.uint64(bits[socket]), np.uint64(socket - offset)
+                row, edge = np.uint64(bits[socket]), np.uint64(socket - offset)
                 for t in range(trials):
                     given = messages[edge, t]
                     reply = sign[t] * (second[t] if abs(given) <= least[t] else least[t])
                     reply = -reply if given < 0 else reply
-                    messages[edge, t], beliefs[bit, t] = reply, given + reply
+                    messages[edge, t], beliefs[row, t] = reply, given + reply
     return beliefs
 
 
@@ -101,7 +102,7 @@ def least_trusted_first(beliefs: Beliefs, prior: Beliefs) -> Indices:
     for level in range(_LEVELS):
         starts[level + 1] += starts[level]
     order = np.empty(len(beliefs), np.int32)
-    for bit, level in enumerate(levels):
-        order[starts[level]] = bit
-        starts[level] += 1
+    for bit in range(len(levels)):
+        order[starts[levels[bit]]] = bit
+        starts[levels[bit]] += 1
     return order

@@ -22,7 +22,7 @@ _SEARCH_COLUMNS = (
     *("floor_fer_estimate", "floor_completeness", "found_set_counts", "codeword_counts"),
     *("decoder_set_counts", "searched_to", "trials", "search_seed"),
 )
-_MOSTLY_COMPLETE = 0.5
+_MOSTLY_COMPLETE = 0.8
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -210,7 +210,7 @@ class Inspection(Result):
         if not found.trials:
             return "from every set that there is"
         if np.min(np.asarray(self.floor_completeness)) < _MOSTLY_COMPLETE:
-            return "far too low, perhaps, where incomplete: most sets were met only once"
+            return "may be far too low where it is incomplete, as many sets were met only once"
         return "from the sets found, and those that their repeats say were missed"
 
     def _extent(self) -> str:

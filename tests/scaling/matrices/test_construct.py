@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from numeric.errors import ConvergenceError
-from numeric.matrices import stopping_sets
+from numeric.matrices import floor_search, stopping_sets
 from scaling import Ensemble, Matrix, Protograph, construct, inspect
 from scaling.cli import main
 
@@ -18,6 +18,7 @@ OPTIONS = ["--dv", "3", "--dc", "6", "-L", "4", "-N", "24"]
 @pytest.fixture(autouse=True)
 def short_searches(monkeypatch):
     monkeypatch.setattr(stopping_sets, "_MOST_WORK", 10**6)
+    monkeypatch.setattr(floor_search, "_WORK", 1)
 
 
 def has_stopping_set(H, size):
@@ -77,7 +78,10 @@ def test_the_printed_option_restores_what_a_format_cannot_hold(tmp_path, capsys,
     option = re.search(r"read it with (.*)", warning)[1].split()
     assert main(["inspect", file, *option, "--format", "json"]) == 0
     (first,), (again,) = json.loads(built), json.loads(capsys.readouterr().out)
-    assert again == first | {"seed": None} and first["sent_bits"] < first["bits"]
+    shared = [name for name, value in first.items() if value is not None and name != "seed"]
+    assert [again[name] for name in shared] == [first[name] for name in shared]
+    assert first["trials"] is None and again["trials"] > 0
+    assert again["seed"] is None and first["sent_bits"] < first["bits"]
 
 
 def test_a_seed_repeats_the_file_and_a_file_is_not_replaced_by_accident(tmp_path, capsys):
