@@ -17,7 +17,7 @@ from numeric.matrices.construction import build
 from numeric.matrices.draft import circulant_size
 from scaling.console.progress import progress_bar
 from scaling.erasure_rates import ErasureRates, float_eps
-from scaling.matrices.inspection import exact_facts
+from scaling.matrices.facts import exact_facts
 from scaling.matrices.outcome import Inspection
 from scaling.output.plot_file import PlotPath, plot_to
 

@@ -7,28 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric import arguments
-from numeric.codes.circulants import circulant_sizes
 from numeric.codes.matrix import Matrix
 from numeric.codes.puncturing import PuncturedLike
 from numeric.decoders.decoder import Decoder
 from numeric.errors import InputError
-from numeric.matrices.floor import erasure_chances, floor_fer
 from numeric.matrices.floor_search import FloorSearch
 from numeric.matrices.found_sets import FoundSets
-from numeric.matrices.girth import girth
-from numeric.matrices.rank import rank
-from numeric.matrices.stopping_sets import StoppingSets, smallest_stopping_sets
 from numeric.peeling import flood
 from scaling.console.interrupts import interruptible
 from scaling.console.progress import progress_bar
 from scaling.console.standard_error import standard_error
 from scaling.erasure_rates import ErasureRates, float_eps
+from scaling.matrices.facts import exact_facts, plain
 from scaling.matrices.outcome import Inspection
 from scaling.output.plot_file import PlotPath, plot_to
 from scaling.simulation.outcome import Interrupted
-
-_LAST_SIZES = 2
-_SETTLED_SHARE = 0.15
 
 
 def inspect(
@@ -106,31 +99,6 @@ def inspect(
     return finish(result)
 
 
-def exact_facts(
-    code: Matrix, points: NDArray[np.float64] | None, progress: bool
-) -> tuple[Inspection, StoppingSets]:
-    """All that needs no random search, which is what `construct` reports."""
-    with progress_bar("inspect", progress) as report:
-        report(0, "girth and rank")
-        Z = next(circulant_sizes(code.H))
-        shortest_cycle, independent = girth(code.H, Z), rank(code.H)
-        found = smallest_stopping_sets(code.H, Z, report=report)
-        floor = None if points is None else floor_fer(found.sets, code.punctured_mask, points)
-    rows = zip(found.sets.tolist(), found.sizes.tolist(), strict=True)
-    facts = Inspection(
-        code,
-        independent,
-        shortest_cycle,
-        Z if Z > 1 else None,
-        tuple(tuple(row[-size:]) for row, size in rows),
-        found.exhaustive_to,
-        _plain(points),
-        _plain(floor),
-        points is None or _is_settled(found, code, float(points.max())),
-    )
-    return facts, found
-
-
 def _with_search(
     facts: Inspection, found: FoundSets, points: NDArray[np.float64] | None
 ) -> Inspection:
@@ -142,8 +110,8 @@ def _with_search(
     return replace(
         facts,
         found=found,
-        floor_fer_estimate=_plain(estimate),
-        floor_completeness=_plain(floor.completeness),
+        floor_fer_estimate=plain(estimate),
+        floor_completeness=plain(floor.completeness),
     )
 
 
@@ -158,16 +126,3 @@ def _matrix(file: object, N: int | None, punctured: PuncturedLike, lifting: int 
     if punctured is None:
         return Matrix(file.H, N, file.punctured_mask)
     return Matrix(file.H, file.N if N is None else N, punctured, lifting=lifting)
-
-
-def _plain(values: NDArray[np.float64] | None) -> float | NDArray[np.float64] | None:
-    return values if values is None or values.ndim else float(values)
-
-
-def _is_settled(found: StoppingSets, code: Matrix, eps: float) -> bool:
-    """Whether the sum over the sizes has died away before the exhaustive search ended."""
-    if found.exhaustive_to >= code.bits:
-        return True
-    chances = erasure_chances(found.sets, code.punctured_mask, eps)
-    last = chances[found.sizes > found.exhaustive_to - _LAST_SIZES].sum()
-    return bool(len(chances) and last <= _SETTLED_SHARE * chances.sum())

@@ -53,13 +53,15 @@ def test_the_estimate_meets_monte_carlo_where_the_bound_does_not(eps, options):
     assert bool(found.decoder_set_counts) == bool(options)
 
 
-def test_auto_has_the_estimate_for_its_decoder(code):
+def test_auto_has_the_estimate_for_its_decoder(monkeypatch, code):
+    monkeypatch.setattr(floor_search, "_WORK", 5 * 10**7)
     row = predict(code, 0.01, window=3, model="auto", max_seconds=1e-3)
     assert row.floor_fer == inspect(code, 0.01, window=3).floor_fer_estimate <= row.total_fer
     assert row.floor_fer > 100 * inspect(code, 0.01).floor_fer_estimate
 
 
-def test_where_nothing_is_found_it_says_how_far_it_looked():
+def test_where_nothing_is_found_it_says_how_far_it_looked(monkeypatch):
+    monkeypatch.setattr(floor_search, "_WORK", 10**7)
     repetition = Matrix(np.eye(199, 200, dtype=int) + np.eye(199, 200, 1, dtype=int))
     found = inspect(repetition, 0.1)
     assert found.floor_fer_estimate is None and found.searched_to == 128
