@@ -8,16 +8,18 @@ shaped on `development`, and `fresh` has other spreadings.
 """
 
 import csv
+import runpy
 import sys
 import zlib
 from itertools import product
 from pathlib import Path
 
 import numpy as np
-from protographs import BASES, spread
 
 from scaling import Protograph, simulate
 
+_long = runpy.run_path(str(Path(__file__).with_name("protographs.py")))
+BASES, spread = _long["BASES"], _long["spread"]
 COUNTS = Path(__file__).with_name("short-protographs.csv")
 CHOSEN = (
     "2 2|1 1",
