@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from scipy.special import erfc, i0e
 
 from derivations.functions.formula import Arithmetic, Formula
 from derivations.functions.special import P
@@ -25,6 +26,13 @@ class Log1p(sp.Function):
         return str(printer._print(sp.log(1 + self.args[0])))
 
 
+class I0e(sp.Function):
+    """e^(−x)·I₀(x), kept whole so that floats do not overflow."""
+
+    def _latex(self, printer: Any) -> str:
+        return str(printer._print(sp.exp(-self.args[0]) * sp.besseli(0, self.args[0])))
+
+
 ARRAYS = Arithmetic(
     {
         "mpf": float,
@@ -33,6 +41,8 @@ ARRAYS = Arithmetic(
         "log": np.log,
         "sqrt": np.sqrt,
         "Log1p": np.log1p,
+        "erfc": erfc,
+        "I0e": i0e,
         "P": _first_order,
     }
 )
@@ -72,6 +82,42 @@ def corrected_drift(d: Any, delta: Any, h: Any, c_1: Any, c_2: Any) -> Any:
     Its density of stops is this times h = φ(u)/Φ(u). The form is chosen, and c1 and c2 are fitted.
     """
     return d + delta * (c_1 * h - c_2)
+
+
+@Formula
+def at_a_low_barrier(c: Any, u: Any) -> Any:
+    """c/(1 + u²): an effect of size c with no barrier, which fades as a fluctuation's width does.
+
+    It gives the places that a wave gains as it sets out, and the positions that one run loses.
+    """
+    return c / (1 + u**2)
+
+
+@Formula
+def held_places(m: Any, N: Any, k: Any, c_5: Any) -> Any:
+    """The places of a set on a short chain: its room m, and no more than both ends allow.
+
+    With k the curvature of I along the chain, Laplace's method gives c5·√(2π/(Nk)) for those.
+    """
+    return (1 / (1 + m**4) + (N * k / (2 * sp.pi * c_5**2)) ** 2) ** sp.Rational(-1, 4)
+
+
+@Formula
+def self_starts(z: Any, c_6: Any, c_7: Any) -> Any:
+    """2·c6·Φ(−c7·z): waves that start at a position, z deviations above the uncoupled threshold."""
+    return c_6 * sp.erfc(c_7 * z / sp.sqrt(2))
+
+
+@Formula
+def ripple_amplitude(u: Any, k: Any) -> Any:
+    """A, for an exponent u²/2 that gains A·(1 − cos 2πx) where u has the curvature k."""
+    return u * k / (2 * sp.pi) ** 2
+
+
+@Formula
+def ripple_means(A: Any) -> Any:
+    """The mean of e^(−A·(1 − cos 2πx)) over a position, and the integral over its parabola."""
+    return I0e(A), 1 / sp.sqrt(2 * sp.pi * A)
 
 
 PEAK = sp.Rational(996, 1000)

@@ -48,6 +48,49 @@ def closed_forms() -> Iterator[Identity]:
     )
     yield row("drift at a low barrier", "its terms; the form is chosen", "d'", form, *ends)
 
+    form = refined.at_a_low_barrier
+    c = form.symbols[0]
+    ends = form.expr.subs(u, 0) - c, sp.limit(u**2 * form.expr, u, sp.oo) - c
+    yield row("an effect of a low barrier", "both ends; the join is chosen", "g", form, *ends)
+
+    form, line = refined.held_places, sp.Symbol("x", real=True)
+    m, _, k, c_5 = form.symbols
+    laplace = c_5 * sp.integrate(sp.exp(-N * k * line**2 / 2), (line, -sp.oo, sp.oo))
+    ends = form.expr.subs(k, 0) ** 4 - (1 + m**4), form.expr.subs(m, sp.oo) - laplace
+    yield row("places on a short chain", "both ends; the join is chosen", "m'", form, *ends)
+
+    form = refined.self_starts
+    z, c_6, c_7 = form.symbols
+    slope = form.expr.diff(z) + 2 * c_6 * c_7 * Phi.diff(u).subs(u, c_7 * z)
+    ends = slope, form.expr.subs(z, sp.oo)
+    yield row("waves that start by themselves", "normal tail", r"\kappa_0", form, *ends)
+
+    form = refined.ripple_amplitude
+    gained = (u + k * x**2 / 2) ** 2 / 2 - form.expr * (1 - sp.cos(2 * sp.pi * x))
+    yield row("amplitude of a ripple", "curvature", "A", form, gained.diff(x, 2).subs(x, 0))
+
+    # Times e^A, the mean is the solution of Bessel's equation that is 1 at A = 0: under the
+    # integral, that equation leaves the slope of a periodic function.
+    (A,), (mean, breadth) = refined.ripple_means.symbols, refined.ripple_means.expr
+    mean = mean.replace(refined.I0e, lambda z: sp.exp(-z) * sp.besseli(0, z))
+
+    def bessel(f: Any) -> Any:
+        return sp.expand(A**2 * f.diff(A, 2) + A * f.diff(A) - A**2 * f)
+
+    wave = sp.exp(A * sp.cos(t))
+    yield Identity(
+        "refined: mean over a ripple",
+        "",
+        "Bessel's equation, and a normal integral",
+        (
+            sp.expand_func(bessel(mean * sp.exp(A))),
+            mean.subs(A, 0) - 1,
+            sp.trigsimp(bessel(wave) - (A * sp.sin(t) * wave).diff(t)),
+            breadth - sp.integrate(sp.exp(-A * (2 * sp.pi * line) ** 2 / 2), (line, -sp.oo, sp.oo)),
+        ),
+        ((r"\bar r", mean), ("b", breadth)),
+    )
+
     form, F = refined.hard_place, sp.sqrt(sp.pi / 2 * a**3)
     narrow = form.expr.subs(a, 0) - 1, form.expr.diff(a).subs(a, 0) - refined.PEAK
     wide = sp.expand(form.expr**2 - F**2).subs(a, sp.oo) - 4 * sp.pi

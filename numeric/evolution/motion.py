@@ -21,8 +21,6 @@ _KEPT = 512
 _LONGEST_CROSSING = 2000
 _SAMPLES_A_POSITION = 8
 _TAIL_LEVEL = 3e-3
-_CREEP = 1.1
-_SLOWDOWNS = (0.04, 0.25)
 
 
 @dataclass(frozen=True)
@@ -123,12 +121,17 @@ def lag(coupling: Coupling, eps: float, lead: float) -> float:
 
 
 @lru_cache(_KEPT)
-def rear(coupling: Coupling, eps: float, square: bool) -> Rear:
-    """Lets a rear that is a little quicker than the wave creep up on it, until the wave is lost."""
+def rear(
+    coupling: Coupling, eps: float, square: bool, creep: float, slowdowns: tuple[float, float]
+) -> Rear:
+    """Lets a rear that is `creep` times as quick as the wave come up on it, until the wave is lost.
+
+    An exponential goes through the two distances at which the wave has these `slowdowns`.
+    """
     wave, reach = _moving(coupling, eps), decoupling_length(coupling)
-    each = wave.crossing_time / _CREEP
+    each = wave.crossing_time / creep
     head = min(wave.tail_length(1e-7 * wave.bulk), reach / 2 + 1) + 1
-    slides = reach + math.ceil(head / (1 - 1 / _CREEP))
+    slides = reach + math.ceil(head / (1 - 1 / creep))
     L = slides + 2 * reach
     flooding = FloodingEvolution(Chain.of(coupling, L, TRUNCATED), eps, square)
     began = wave.start + wave.crossing_time * head
@@ -149,9 +152,9 @@ def rear(coupling: Coupling, eps: float, square: bool) -> Rear:
     slowdown = np.maximum.accumulate(np.maximum(1 - took[:3].mean() / took, 1e-4))
     midway = np.r_[(ahead[1:] + ahead[:-1]) / 2, ahead[-1] - 0.5]
     slowdown = np.r_[slowdown, max(slowdown[-1] + 1e-3, 0.6)]
-    mild, hard = np.interp(np.log(_SLOWDOWNS), np.log(slowdown), midway)
-    width = max((mild - hard) / math.log(_SLOWDOWNS[1] / _SLOWDOWNS[0]), 0.05)
-    block = hard + width * math.log(_SLOWDOWNS[1])
+    mild, hard = np.interp(np.log(slowdowns), np.log(slowdown), midway)
+    width = max((mild - hard) / math.log(slowdowns[1] / slowdowns[0]), 0.05)
+    block = hard + width * math.log(slowdowns[1])
 
     # The first positions are left out: their checks have empty sockets.
     lost = np.arange(max(math.ceil(passed[0]), coupling.memory), math.floor(passed[-1]) + 2)

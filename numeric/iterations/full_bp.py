@@ -166,11 +166,11 @@ def _gain(waves: Sequence[Wave], collapse: Collapse, L: int) -> float:
     wanted = waves[0].eps_variance * (collapse.slowing * collapse.speed) ** 2 / felt
     variance = np.array([wave.variance for wave in waves])
     crossed = collapse.length / collapse.speed / np.array([wave.crossing_time for wave in waves])
-    gain = 1.0
+    gain, most = 1.0, waves[0].chosen.most_gain
     for _ in range(12):
         decays = np.array([wave.decay(gain) for wave in waves])
         lengths = waves[0].forms.felt_length(crossed, decays) + waves[0].chosen.early_noise
-        gain = float(np.clip(wanted / (variance @ lengths), 0.1, 10))
+        gain = float(np.clip(wanted / (variance @ lengths), 1 / most, most))
     return gain
 
 

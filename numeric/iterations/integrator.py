@@ -15,6 +15,7 @@ from numeric.jit import kernel
 
 STOPPED = -1e9
 
+# A rear that takes a whole speed more than the wave has can only go on gaining.
 _HOPELESS = 1.0
 _LANES = 128
 # Rows of one array at fixed offsets: the compiler then sees that they do not overlap.

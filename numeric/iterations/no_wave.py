@@ -14,17 +14,22 @@ from scipy.special import log_ndtr
 
 from numeric.evolution.motion import decoupling_length
 from numeric.evolution.residual import DecoderEvolution
+from numeric.iterations.inputs import Constants
 from numeric.roots import boundary
 
 MOST_ITERATIONS = 400
 """So many stand for no limit."""
 
 _NODES = 16
-_WIDTHS = (0.25, 0.5, 1.0)
 
 
 def patch_hazard(
-    evolution: DecoderEvolution, eps: float, N: int, threshold: float, variance: float
+    evolution: DecoderEvolution,
+    eps: float,
+    N: int,
+    threshold: float,
+    variance: float,
+    chosen: Constants,
 ) -> float:
     """−log of the chance that no patch is left. `variance` is that of a position's ε."""
     L, W, reach = evolution.L, evolution.schedule.window, decoupling_length(evolution.coupling)
@@ -43,7 +48,9 @@ def patch_hazard(
         peaks = 1 + places / width * max(deviations, 1) / math.sqrt(2 * math.pi)
         return -peaks * float(log_ndtr(deviations))
 
-    widths = sorted({min(math.ceil(reach * part), run) for part in _WIDTHS})
+    widths = sorted(
+        {min(math.ceil(reach * part), run) for part in (chosen.narrowest_patch, 0.5, 1)}
+    )
     middle = max(hazard((run - width) // 2, width, L - width) for width in widths)
     first_window = max(hazard(0, width, 0) for width in widths[:2]) if W else 0.0
     chain = -float(log_ndtr((whole - eps) * math.sqrt(run / variance)))

@@ -16,7 +16,6 @@ from numeric.evolution.chain import Array
 NODES = 32
 _LOWEST = -4.2
 _HIGHEST = 9.0
-_LEAST_GAP = 0.25
 _CROWDING, _CLIFF_WIDTH = 2.5, 0.25
 
 
@@ -38,11 +37,15 @@ class Transitions:
 
 @dataclass(frozen=True)
 class PositionNoise:
-    """`u` scales Z, `correlation` is that of neighbouring positions, and `edge` gives the rate."""
+    """`u` scales Z, `correlation` is that of neighbouring positions, and `edge` gives the rate.
+
+    A start is late by about Z + `start_skew`·Z²/2, as a crossing is by Z + Z²/u.
+    """
 
     u: float
     correlation: float
     edge: float
+    start_skew: float
 
     @classmethod
     @lru_cache(64)
@@ -58,12 +61,12 @@ class PositionNoise:
         for _ in range(30):
             log_found = float(log_ndtr(-edge))
             if edge < _HIGHEST:
-                log_found = math.log(cls(u, correlation, edge).below(edge).rate)
+                log_found = math.log(cls(u, correlation, edge, 0).below(edge).rate)
             step = (log_found - log_rate) / (max(edge, 0) + 1 / (1 + max(edge, 0)))
             edge += step
             if abs(step * edge) < 1e-5:
                 break
-        return cls(max(u, edge + _LEAST_GAP), correlation, edge)
+        return cls(u, correlation, edge, 2 / u)
 
     @property
     def slowest(self) -> float:

@@ -23,7 +23,6 @@ LONGEST_MARCH = 400
 
 _DELAY_RANGE = (-7.0, 60.0, 0.0, 5.0)
 _DEVIATIONS = np.linspace(-12, 37, 1000)
-_LEAST_SKEWED_U = 3.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,9 @@ class PassageTime:
         clumping = (1 + noise.correlation) / (1 - noise.correlation)
         variance = float(transitions.usual @ (times - mean) ** 2) * clumping
         delays = grid(*_DELAY_RANGE, POINTS * fineness)
-        deviations = np.interp(delays.points, _start_delays(_DEVIATIONS, noise.u), _DEVIATIONS)
+        deviations = np.interp(
+            delays.points, _start_delays(_DEVIATIONS, noise.start_skew), _DEVIATIONS
+        )
         start = log_ndtr(-deviations) - log_ndtr(deviations)
         spreads = np.sqrt(jitter + variance * np.arange(min(math.ceil(length), LONGEST_MARCH) + 2))
         odds = _march(earlier, transitions.usual, times - mean, spreads, delays, start)
@@ -139,12 +140,11 @@ def _between(chances: Array) -> Array:
     return np.asarray(roots[:, 1:] * roots[:, :-1])
 
 
-def _start_delays(z: Array, u: float) -> Array:
+def _start_delays(z: Array, skew: float) -> Array:
     """How late a wave sets out with each Z, in deviations of a normal start.
 
     A delay grows like z + z²/u, as the time over a position does, but it never stalls the wave.
     """
-    skew = 2 / max(u, _LEAST_SKEWED_U)
     delays = np.maximum(np.expm1(skew * z) / skew, 0) + np.minimum(z, 0)
     return np.asarray(delays - np.average(delays, weights=np.exp(-(z**2) / 2)))
 

@@ -6,7 +6,7 @@ each position.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +19,6 @@ from numeric.iterations.noise import PositionNoise
 
 _NEAREST_SHARE, _WIDEST_SPAN = 0.02, 0.12
 _STEP_SHARE = 1 / 6
-# Outside these a Markov chain of one value a position cannot stand for the noise.
-_DECAYS = (0.1, 1.9)
 
 
 def position_variance(coupling: Coupling, eps: float, N: int) -> float:
@@ -81,7 +79,7 @@ class Wave:
             wave.crossing_time
             * (1 / low.crossing_time - 1 / slower.crossing_time)
             / (steps * step),
-            0.1 / gap,
+            chosen.least_slowing / gap,
         )
         slowdown = (gap / (barrier.threshold - eps)) ** min(slowing * gap, 1)
         return cls(forms, chosen, wave, barrier, N, slowdown, slowing, step)
@@ -117,11 +115,15 @@ class Wave:
 
     def decay(self, gain: float = 1.0) -> float:
         """The decay per position of a noise with this barrier, and `gain` times that variance."""
-        return float(np.clip(2 / (self.barrier.u**2 * self.variance * gain), *_DECAYS))
+        # Outside these a Markov chain of one value a position cannot stand for the noise.
+        bounds = self.chosen.least_decay, self.chosen.most_decay
+        return float(np.clip(2 / (self.barrier.u**2 * self.variance * gain), *bounds))
 
     def noise(self, gain: float = 1.0) -> PositionNoise:
         correlation = self.forms.neighbour_correlation(self.decay(gain))
-        return PositionNoise.matched(self.barrier.u, float(correlation), self.barrier.log_rate)
+        noise = PositionNoise.matched(self.barrier.u, float(correlation), self.barrier.log_rate)
+        u = max(noise.u, noise.edge + self.chosen.least_gap)
+        return replace(noise, u=u, start_skew=2 / max(u, self.chosen.least_skewed))
 
     def jitter(self, gain: float = 1.0) -> float:
         """The variance of the wave's own time as it sets out."""

@@ -21,7 +21,7 @@ MOST_SLIDES = 600
 """Past so many slides the rate of losses is carried on."""
 
 _NO_LIMIT = 1e12
-_LEADS = (1.3, 2.0, 25.0)
+_AT_REST = 25.0  # a lead at which the wave waits for the front at every slide
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,8 @@ class Window:
         collapse = right and Collapse.of(
             (left, right), 3 * motion.decoupling_length(wave.coupling), True, False
         )
-        rear = motion.rear(wave.coupling, wave.eps, square)
+        slowdowns = left.chosen.mild_slowdown, left.chosen.hard_slowdown
+        rear = motion.rear(wave.coupling, wave.eps, square, 1 + left.chosen.creep, slowdowns)
         start = onset(wave, rear, left.N, square)
         merging = collapse.merging if collapse else 0.0
         lost = rear_losses(rear, left.N, partial(_pairs, wave, left.N, square))
@@ -112,7 +113,8 @@ class Window:
         unfreed *= np.clip(last - x + 0.5, 0, 1)
         uncleared = unreached(x, x - fatal + 1.5, 0.0) * np.clip(L - x + 0.5, 0, 1)
         stuck = np.cumsum(uncleared[::-1])[::-1] - uncleared / 2
-        stuck = np.clip(stuck, 0.1 * unfreed, unfreed * np.maximum(L - x, 0.1))
+        least = left.chosen.least_stuck
+        stuck = np.clip(stuck, least * unfreed, unfreed * np.maximum(L - x, least))
         bulk = max(wave.bulk, float(wave.settling[int(min(W * each, wave.settling.size - 1))]))
         # With a few bits at a position, the bulk itself holds less than one, and there is no tail.
         blocks = np.minimum(stuck + 2 * max(tail, 0) * unfreed, L * unfreed)
@@ -142,12 +144,13 @@ def _passage_time(wave: Wave, length: int, fineness: int) -> PassageTime:
 def _front(wave: Wave) -> Front:
     """Matches the lags of density evolution. Near the threshold a wave's tail does not grow."""
     coupling, eps = wave.motion.coupling, wave.motion.eps
-    slow = [motion.lag(coupling, wave.barrier.nearest(3), lead) for lead in _LEADS[:2]]
+    leads = 1 + wave.chosen.slight_lead, 1 + wave.chosen.wide_lead, _AT_REST
+    slow = [motion.lag(coupling, wave.barrier.nearest(3), lead) for lead in leads[:2]]
     fades = np.geomspace(0.1, 6, 60)
-    apart = sawtooth(wave.forms, _LEADS[0], fades)[0] - sawtooth(wave.forms, _LEADS[1], fades)[0]
+    apart = sawtooth(wave.forms, leads[0], fades)[0] - sawtooth(wave.forms, leads[1], fades)[0]
     fade = float(np.interp(slow[0] - slow[1], apart, fades))
-    moving, resting = (motion.lag(coupling, eps, lead) for lead in _LEADS[::2])
-    lag, share = sawtooth(wave.forms, _LEADS[0], fade)
+    moving, resting = (motion.lag(coupling, eps, lead) for lead in leads[::2])
+    lag, share = sawtooth(wave.forms, leads[0], fade)
     tail_growth = max(float((moving - resting - lag) / share), 0.0)
     return Front(resting + fade * math.log(wave.slowdown), fade, tail_growth)
 

@@ -28,6 +28,8 @@ class Constants:
     self_starts: float = _row(0.0255, FITTED, 1.73, "c₆: waves that start by themselves")
     self_start_fall: float = _row(3, SET, 12, "c₇: how fast those thin out with ε")
     long_chain: float = _row(15, SET, 6.01e04, "a shorter chain has a table of its own")
+    always_short: float = _row(6, SET, 1, "and one below this has, however its walls ripple")
+    narrow_ripple: float = _row(2, SET, 1, "curvature of u past which the others have none")
     lone_from: float = _row(
         0.16, SET, 1.07, "share of the way to ε* from which a wall stands alone"
     )
@@ -40,6 +42,7 @@ class Constants:
     least_push: float = _row(
         0.006, SET, 1.73, "change of q that a wall withstands as the chain ends"
     )
+    lag_smoothing: float = _row(0.2, SET, 1.23, "weight of the fatal lags at the next two ε")
     run_noise: float = _row(0.648, FITTED, 79.8, "a run's deviation over a position's")
     run_clump: float = _row(240, FITTED, 1.87, "positions that one run loses, times u²")
     run_loss: float = _row(16, FITTED, 1.31, "how soon a run's loss is a large failure")
@@ -53,11 +56,25 @@ class Constants:
     unfelt: float = _row(1.2, FITTED, 1.35, "times `origin`: where noise delays no meeting")
     stall_free: float = _row(0.4, FITTED, 1.21, "widths that a wave goes before it can stall")
     rush: float = _row(3.5, FITTED, 1.06, "over so many positions two waves speed each other up")
+    least_slowing: float = _row(0.1, SET, 1, "least d ln T/dε of a wave, times ε* − ε")
+    least_decay: float = _row(0.1, SET, 1, "the noise forgets at least so fast, by position")
+    most_decay: float = _row(1.9, SET, 1.01, "and at most so fast")
+    most_gain: float = _row(10, SET, 1, "factor by which the meeting may change a wave's variance")
+    least_gap: float = _row(0.25, SET, 1, "deviations from a stall to a wave of no speed")
+    least_skewed: float = _row(3, SET, 1.02, "a start is no more skewed than at this barrier")
+    creep: float = _row(0.1, SET, 1.14, "share by which the rear gains, where its effect is found")
+    mild_slowdown: float = _row(0.04, SET, 1.21, "that effect is matched at this loss of speed")
+    hard_slowdown: float = _row(0.25, SET, 1.22, "and at this")
+    slight_lead: float = _row(0.3, SET, 1.46, "the front's effect is matched at this spare speed")
+    wide_lead: float = _row(1, SET, 1.06, "and at this")
+    least_stuck: float = _row(0.1, SET, 1, "a wave that the rear overtakes loses at least so much")
+    narrowest_patch: float = _row(0.25, SET, 1, "with no wave: share of the reach of a fluctuation")
     # Doping.
     kept_off: float = _row(
         0.7, FITTED, 1.45, "times w + 1: how far a failed point keeps a wall off"
     )
     two_walls: float = _row(3, SET, 1.69, "times w + 1: the room that two walls take")
+    shortest_piece: float = _row(6, SET, 1, "failed points leave a piece 2w plus this long")
 
 
 def _bound(value: float, meaning: str) -> Any:

@@ -102,7 +102,7 @@ class Residuals:
         width = np.exp(log_stuck[:, -1]) / density
         more = stuck_share(coupling, np.maximum(eps, top)) / stuck_share(coupling, top)
         # A wave that sets out is already past a low barrier at times, which gains it some room.
-        extent = extent - c.head_start / (1 + np.maximum(u, 0) ** 2)
+        extent = extent - refined.evaluate(refined.at_a_low_barrier, c.head_start, np.maximum(u, 0))
         both = widest(eps)
         waves = Waves(
             u[:, -1],
@@ -139,8 +139,8 @@ def terminated(
     columns = [own.log_rate, places, own.bits, own.blocks, _large_share(own.bits)]
     if short:
         # Both ends hold the set, so Laplace's method bounds its places. There is at least one.
-        held = np.maximum(short.stiffness, 0) * N / (2 * math.pi * c.short_chain_places**2)
-        columns[1] = (1 / (1 + places**4) + held**2) ** -0.25
+        held = N, np.maximum(short.stiffness, 0), c.short_chain_places
+        columns[1] = refined.evaluate(refined.held_places, places, *held)
     else:
         wider = _wider(long, places[:, -1:])
         columns = [np.concatenate(pair, axis=1) for pair in zip(columns, wider, strict=True)]

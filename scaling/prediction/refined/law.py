@@ -80,7 +80,7 @@ def failures(
     coupling, L, N = code.coupling, code.L, code.block_length()
     # On a short chain a set feels both ends at once. Walls that ripple strongly are too narrow.
     short = code.ending.closed and c.long_chain * wall_scale(coupling) > L
-    own = L if short and (REACH.shortest_chain > L or not reach.strongly_rippled(code)) else None
+    own = L if short and (c.always_short > L or reach.ripple(code) <= c.narrow_ripple) else None
     for length in {None, own}:
         families.between_walls(coupling, length, progress)
     if W is not None:

@@ -25,10 +25,10 @@ def flags(request: Request, from_runs: Array) -> dict[str, Any]:
     }
 
 
-def strongly_rippled(code: CoupledCode) -> bool:
-    """Whether at this N a wall on either side keeps to one place within a position."""
+def ripple(code: CoupledCode) -> float:
+    """The curvature of u by position, on the side where a wall keeps most to one place."""
     bends = (lone_wave(side, 1.0).curvature for side in sides(code.coupling) if ripples(side))
-    return bool(max(bends, default=0) * math.sqrt(code.sent_per_position) > REACH.strong_ripple)
+    return float(max(bends, default=0) * math.sqrt(code.sent_per_position))
 
 
 def _shortest_chain(code: CoupledCode, W: int | None) -> float:
@@ -65,7 +65,7 @@ def _weak_wave(code: CoupledCode, W: int | None, eps: Array) -> Any:
         elif not lone_wave(side, lowest + 1e-6).solved:
             # Its wall was lost on the way down.
             weak |= ~lone_wave(side, eps).solved & (eps > 0) & (eps < span(side).threshold)
-    if strongly_rippled(code):
+    if ripple(code) > REACH.strong_ripple:
         # With no wave to go by, the place at which a wall is held is a guess.
         weak |= (clearance < REACH.clear_when_rippled) & (eps > 0)
     return weak

@@ -1,7 +1,7 @@
 """How often decoding stops at a wall: one of a table, or that of a lone wave on either side.
 
 A wall whose barrier is u = √(2N·I) deviations, and whose drift is d, stops decoding with a density
-in proportion to d·φ(u). That is exact as u grows. `refined.stop_density` corrects it at a low
+in proportion to d·φ(u). That is exact as u grows. `refined.corrected_drift` mends it at a low
 barrier, and `refined.hard_place` where the rate function ripples within a position.
 """
 
@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import i0e, log_ndtr, ndtr
+from scipy.special import log_ndtr
 
 from derivations.laws import refined
 from numeric.channels.erasure import ERASURE
@@ -45,12 +45,12 @@ def stall_rate(side: Coupling, N: int, eps: Array, c: Constants) -> tuple[Array,
     u = wave.barrier * math.sqrt(N)
     high = np.maximum(u, _LOW_BARRIER)
     # The ripple is a cosine while it is slight, and a parabola once its valley is narrow.
-    amplitude = high * math.sqrt(N) * wave.curvature / (2 * math.pi) ** 2
-    breadth = 1 / np.sqrt(2 * math.pi * np.maximum(amplitude, 1e-12))
+    amplitude = refined.evaluate(refined.ripple_amplitude, high, math.sqrt(N) * wave.curvature)
+    mean, breadth = refined.evaluate(refined.ripple_means, np.maximum(amplitude, 1e-12))
     clumps = wave.decay * high**2 * breadth
     gain = refined.evaluate(refined.hard_place, np.cbrt(2 / math.pi * clumps**2)) / clumps
     log_rate = log_stop_density(u, u + np.maximum(u, 0) * (gain - 1), 1, c)
-    return u, log_rate + np.log(wave.decay * np.minimum(i0e(amplitude), breadth))
+    return u, log_rate + np.log(wave.decay * np.minimum(mean, breadth))
 
 
 def wave_correction(
@@ -94,7 +94,8 @@ def bulk_decay(coupling: Coupling, N: int, eps: Array, c: Constants) -> Array:
     below = table["eps"] < uncoupled
     root = np.interp(eps, np.r_[table["eps"][below], uncoupled], np.r_[root[below], 0])
     deviations = (eps - uncoupled) * math.sqrt(N / max(ERASURE.variance(uncoupled), 1e-300))
-    return np.asarray(N * root**2 + 2 * c.self_starts * ndtr(-c.self_start_fall * deviations))
+    starts = refined.evaluate(refined.self_starts, deviations, c.self_starts, c.self_start_fall)
+    return np.asarray(N * root**2 + starts)
 
 
 def at_sizes(table: Table, values: Array, sizes: Array) -> Array:

@@ -82,6 +82,7 @@ class Mixture:
         beyond = request.eps >= chain_span(code.coupling).threshold
         self.crowded = (cramped | beyond) & (not self._terminate.all())
         self._two_walls = c.two_walls * (w + 1)
+        self._shortest = 2 * w + c.shortest_piece
         self._typical = max(between or ends[:2])
         self._closed = Pieces(request, TERMINATED, between + ends, c)
         self._open = Pieces(request, UNTERMINATED, ends, c)
@@ -136,7 +137,7 @@ class Mixture:
         whole = end.stop - piece.start + self._lateness(end, piece, late)
         sent = np.maximum(whole - known, 0)
         # A chain shortened too far would decode above ε*, which failed points do not bring about.
-        length = np.maximum(whole - spared, np.minimum(sent, 2 * self._request.code.memory + 6))
+        length = np.maximum(whole - spared, np.minimum(sent, self._shortest))
         both = _in_positions(self._closed.log_rates(length), sent)
         source = self._closed.nearest(end.stop - piece.start - float(piece.failed @ self._safe))
         if end.stop <= L:

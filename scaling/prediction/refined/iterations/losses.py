@@ -70,7 +70,7 @@ def _at(
         )
         added = np.maximum(own - before, 0) / [max(1 - before[0], 1e-12), 1, 1]
         return np.minimum(added, 1), _doubtful(waves, decoder, added[0])
-    return _without_a_wave(code, decoder, eps, known, per_frame)
+    return _without_a_wave(code, decoder, eps, known, per_frame, c)
 
 
 def _doubtful(waves: Sequence[Wave], decoder: Decoder, fer: float) -> bool:
@@ -84,7 +84,7 @@ def _doubtful(waves: Sequence[Wave], decoder: Decoder, fer: float) -> bool:
 
 
 def _without_a_wave(
-    code: CoupledCode, decoder: Decoder, eps: float, known: float, per_frame: Array
+    code: CoupledCode, decoder: Decoder, eps: float, known: float, per_frame: Array, c: Constants
 ) -> tuple[Array, bool]:
     N, terminated = code.block_length(), code.ending.closed
     schedule = Schedule(
@@ -97,7 +97,7 @@ def _without_a_wave(
     if known > _CERTAIN:
         return np.r_[1.0, (lost - least) / per_frame[1:]], False
     variance = position_variance(code.coupling, min(max(eps, threshold / 2), threshold), N)
-    hazard, before = (patch_hazard(one, eps, N, threshold, variance) for one in (own, free))
+    hazard, before = (patch_hazard(one, eps, N, threshold, variance, c) for one in (own, free))
     # Bits that are left go together, so the blocks that hold them count the separate failures.
     scattered = max(lost[1] - least[1], 0) if lost[1] < 1 else 0.0
     fails = -math.expm1(-max(hazard - before, scattered))

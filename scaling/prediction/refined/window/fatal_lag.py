@@ -21,6 +21,8 @@ from scaling.solving.interpolation import Array
 from scaling.solving.spans import span
 
 _MOST_EARLY_SLIDES = 4
+# A table with a smaller share of its walls solved is too full of holes to interpolate.
+_SOLVED_ENOUGH = 0.85
 _TINY = 1e-30
 
 
@@ -55,17 +57,17 @@ def slides(coupling: Coupling, W: int, last: int, endless: bool) -> list[tuple[S
 
 
 def sizes(coupling: Coupling, N: int, W: int, slide: Slide, levels: Array, c: Constants) -> Array:
-    """The size from which a stall loses more than each level, and twice what is usual."""
+    """The size from which a stall loses more than each level, and more than is usual."""
     (walls, lost), step = _lost(coupling, N, W, slide, c), one_position(coupling)
     usual = _lost(coupling, N, W, Slide(), c)[1][:, 0].sum(axis=-1)
     totals = np.maximum.accumulate(lost.sum(axis=-1), axis=-1) + _TINY
     found: list[Array] = []
-    for total, least, unit in zip(totals, 2 * usual, step, strict=False):
+    for total, least, unit in zip(totals, usual, step, strict=False):
         at = np.interp(np.log(np.maximum(levels, least)), np.log(total) + 1e-9 * walls, walls)
         found.append(found[-1] if found and least > min(total[-1], LARGE) else at / unit)
     # A loss sets in at once, so the grid of sizes leaves the lag a little rough.
     lags = np.array(found)[np.arange(-1, len(step) + 1).clip(0, len(found) - 1)]
-    lags = 0.2 * lags[:-2] + 0.6 * lags[1:-1] + 0.2 * lags[2:]
+    lags = lags[1:-1] + c.lag_smoothing * np.diff(lags, 2, axis=0)
     return np.asarray((lags - _sooner(coupling, slide, c)) * step)
 
 
@@ -92,9 +94,10 @@ def one_position(coupling: Coupling) -> Array:
 def _if_solved(coupling: Coupling, front: int) -> int | None:
     """Walls that cannot be followed to the chain's start are taken as those in the open."""
     try:
-        return front if families.behind_a_cut(coupling, front)["solved"].mean() > 0.85 else None
+        solved = families.behind_a_cut(coupling, front)["solved"].mean()
     except ConvergenceError:
         return None
+    return front if solved > _SOLVED_ENOUGH else None
 
 
 def _sooner(coupling: Coupling, slide: Slide, c: Constants) -> Array:

@@ -40,8 +40,8 @@ def runs(code: CoupledCode, W: int, eps: Array, last: int, c: Constants) -> list
     deviation = c.run_noise * np.sqrt(np.maximum(ERASURE.variance(eps), 1e-280) / N)
     z = (raised - eps[:, None]) / deviation[:, None]
     # A run that is sure to lose one position loses several, the more so the milder it is.
-    clump = 1 + c.run_clump * some[:, -1] / (1 + np.maximum(z, 0) ** 2)
-    reached = np.maximum(log_ndtr(-z) - ndtr(z) * np.log(clump), NEVER)
+    more = refined.evaluate(refined.at_a_low_barrier, c.run_clump * some[:, -1], np.maximum(z, 0))
+    reached = np.maximum(log_ndtr(-z) - ndtr(z) * np.log1p(more), NEVER)
     totals = (np.maximum.accumulate(x @ positions) for x in (some, large, some + bits * some))
     return [log_sum(reached + np.log(np.diff(total, prepend=0))) for total in totals]
 
