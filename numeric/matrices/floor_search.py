@@ -1,20 +1,22 @@
 """Goes on from the exhaustive search, at random, to the larger sets that decide a good floor."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from time import monotonic
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from numeric.codes.circulants import turned
+from numeric.codes.circulants import circulant_sizes, turned
 from numeric.codes.matrix import Matrix
 from numeric.decoders.decoder import FULL_BP, Decoder
 from numeric.graph import sample_graph
 from numeric.matrices.branching import Indices
 from numeric.matrices.found_sets import Flags, FoundSets
-from numeric.matrices.stopping_sets import MAX_SETS, StoppingSets
+from numeric.matrices.stopping_sets import MAX_SETS, StoppingSets, smallest_stopping_sets
 from numeric.matrices.tally import Tally
 from numeric.matrices.trials import Reference, Trials
+from numeric.peeling import flood
 
 _WORK = 4 * 10**9
 _TRIALS_FOR_A_BIT = 64
@@ -129,3 +131,16 @@ def _decodes_turns_alike(code: Matrix, decoder: Decoder, Z: int) -> bool:
     if band is None or code.block_length() % Z:
         return False
     return bool(np.array_equal(band, band[turned(np.arange(len(band)), Z)]))
+
+
+@lru_cache(1)
+def found_sets(code: Matrix, decoder: Decoder, seed: int) -> FoundSets:
+    """What the default work finds. On Ctrl-C, the exception's `found` has what there is so far."""
+    Z = next(circulant_sizes(code.H))
+    search = FloorSearch(code, Z, smallest_stopping_sets(code.H, Z), decoder, flood, seed)
+    try:
+        search.run()
+    except KeyboardInterrupt as stop:
+        vars(stop)["found"] = search.found()  # raised and not returned, so that it is not cached
+        raise
+    return search.found()

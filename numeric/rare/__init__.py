@@ -1,1 +1,1 @@
-"""Subset simulation: error rates far below the reach of plain Monte Carlo."""
+"""Error rates of any depth and size of failure: small sets are planted, and the rest is split."""

@@ -81,7 +81,7 @@ def _result(
 
 def _stand_in(task: Task, eps: float, floor: float, deadline: float) -> float:
     """ε, or a higher one at which the FER is already too low to matter."""
-    from numeric.rare.population import Cancelled
+    from numeric.subset.population import Cancelled
 
     if eps == 0:
         return eps

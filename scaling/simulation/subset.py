@@ -17,7 +17,7 @@ from numeric.evolution.thresholds import SELF_STARTING
 from scaling.simulation.task import BEYOND_FLOOR, Limits, Record, Task
 
 if TYPE_CHECKING:
-    from numeric.rare.ladder import Ladder
+    from numeric.subset.ladder import Ladder
 
 FLOOR_BITS = 4
 """The largest stopping sets that the error floor counts."""
@@ -39,7 +39,7 @@ _MOST_SPREAD = 2.0  # standard deviation of the runs over their mean
 
 def ladder_of(task: Task) -> "Ladder":
     """For an ensemble a failure loses N/4 bits, or more than the floor's; for a matrix, any."""
-    from numeric.rare.ladder import ladder_for
+    from numeric.subset.ladder import ladder_for
 
     least = 1
     if isinstance(task.code, CoupledCode):
@@ -48,7 +48,7 @@ def ladder_of(task: Task) -> "Ladder":
 
 
 def prepare(task: Task) -> None:
-    from numeric.rare.ladder import Ladder
+    from numeric.subset.ladder import Ladder
 
     if task.channel != ERASURE:
         raise InputError(
@@ -66,7 +66,7 @@ def batch_size(code: Code, index: int, frames_left: int | None) -> int:
 def run(
     task: Task, index: int, size: int, cases: tuple[Case, ...], cancelled: Callable[[], bool]
 ) -> list[Record] | None:
-    from numeric.rare.population import Cancelled
+    from numeric.subset.population import Cancelled
     from numeric.streams import stream_key
 
     code, key = task.code, int(stream_key(task.seed, *task.code.stream_path(), index))

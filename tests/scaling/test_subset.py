@@ -12,7 +12,7 @@ from numeric.decoders.decoder import FULL_BP, Decoder
 from numeric.decoders.sliced.census import BITS, UNPAIRED
 from numeric.decoders.sliced.frames import decode_cases
 from numeric.graph import sample_graph
-from numeric.rare import ladder
+from numeric.subset import ladder
 from scaling import Ensemble, Matrix, Protograph, simulate
 from scaling.simulation import subset
 from scaling.simulation.bounded import measure

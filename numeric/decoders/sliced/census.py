@@ -21,26 +21,32 @@ def census(graph: Graph, erased: Rows, pairs: Pairs | None) -> Losses:
     WATCHED counts the bits of w + 1 more positions of an unterminated chain, so that a wave that
     stalls with only its rear among the first L is seen to be large.
     """
-    raw = unpaired = _losses(graph, erased)
+    raw = unpaired = losses_by_block(graph, erased)[0]
     if pairs is not None and raw[BITS].any():
         bits, lanes = pairs.paired(erased)
         if lanes.any():
             erased[bits] ^= lanes
-            unpaired = _losses(graph, erased)
+            unpaired = losses_by_block(graph, erased)[0]
             erased[bits] ^= lanes
     return np.array([unpaired, raw])
 
 
-def _losses(graph: Graph, erased: Rows) -> NDArray[np.int32]:
-    L, N = graph.code.L, graph.N
+def losses_by_block(graph: Graph, erased: Rows) -> tuple[NDArray[np.int32], Rows]:
+    """BITS, BLOCKS and WATCHED by lane; and for each counted position, the lanes that lose it."""
+    L = graph.code.L
     end = min(L + graph.memory + 1, graph.positions)
-    counts = np.zeros((3, 8 * erased.strides[0]), np.int32)
-    blocks = empty_rows(end, erased.dtype)
-    _count(counts[BITS], blocks[:L], erased, graph.roles, N)
-    _count(counts[WATCHED], blocks[L:], erased[L * N :], graph.roles[L * N :], N)
-    _count(counts[BLOCKS], empty_rows(1, erased.dtype), blocks, np.full(L, SENT, np.uint8), L)
-    counts[WATCHED] += counts[BITS]
-    return counts
+    counts, blocks = losses_within(graph, erased, range(L))
+    beyond = losses_within(graph, erased, range(L, end))[0][BITS] if end > L else 0
+    return np.array([*counts, counts[BITS] + beyond]), blocks
+
+
+def losses_within(graph: Graph, erased: Rows, positions: range) -> tuple[NDArray[np.int32], Rows]:
+    """The same without WATCHED, for these positions alone."""
+    counts, first = np.zeros((2, 8 * erased.strides[0]), np.int32), positions.start * graph.N
+    blocks, sent = empty_rows(len(positions), erased.dtype), np.full(len(positions), SENT, np.uint8)
+    _count(counts[BITS], blocks, erased[first:], graph.roles[first:], graph.N)
+    _count(counts[BLOCKS], empty_rows(1, erased.dtype), blocks, sent, len(positions))
+    return counts, blocks
 
 
 @kernel()

@@ -99,10 +99,16 @@ def count_graph(
                 again, _ = decode_cases(longer, channel, [cases[k]], stalled, channel_key)
                 left = np.where(stalled, again.get(0, 0), left)
                 del longer
-        ways = np.array([left[UNPAIRED], left[RAW], left[UNPAIRED] * _is_large(left, N)], np.int64)
-        each = np.stack([ways[:, BITS] > 0, ways[:, BITS], ways[:, BLOCKS]], axis=1)
+        each = errors_by_lane(left, N)
         errors[k], squares[k] = each.sum(axis=2), np.square(each, dtype=float).sum(axis=2)
     return Counts(errors, squares, iterations)
+
+
+def errors_by_lane(losses: Losses, N: int) -> NDArray[np.int64]:
+    """By way, unit and lane, as in `Counts`."""
+    unpaired = losses[UNPAIRED]
+    ways = np.array([unpaired, losses[RAW], unpaired * _is_large(losses, N)], np.int64)
+    return np.stack([ways[:, BITS] > 0, ways[:, BITS], ways[:, BLOCKS]], axis=1)
 
 
 def decode_cases(
@@ -132,16 +138,21 @@ def lossy_frames(
     for frames in frames_of(graph, key, decoder.classic):
         link, used = Link(graph, ERASURE, frames), frames.lanes < count
         link.send(eps, used)
-        if decoder.classic:
-            peeling.decode(graph, frames.erased, decoder.window)
-        else:
-            Flooding(graph, frames.erased).run(decoder)
+        decode(graph, frames.erased, decoder)
         lossy = (census(graph, frames.erased, None)[RAW, WATCHED] >= least) & used
         if lossy.any():
             link.send(eps, lossy)
             for lane in np.flatnonzero(lossy).tolist():
                 word, place = divmod(lane, 8 * frames.erased.itemsize)
                 yield (frames.erased[:-1, word] >> place & 1).astype(bool)
+
+
+def decode(graph: Graph, erased: Rows, decoder: Decoder) -> None:
+    """Decode in place, by peeling wherever the schedule does not matter."""
+    if decoder.classic:
+        peeling.decode(graph, erased, decoder.window)
+    else:
+        Flooding(graph, erased).run(decoder)
 
 
 def frames_of(graph: Graph, key: np.uint64, classic: bool) -> Iterator[Frames]:

@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.codes.code import coupled
 from numeric.graph import Graph
 from numeric.jit import kernel
 from numeric.lanes import Rows, empty_rows, load, no_lanes, store
@@ -36,10 +35,15 @@ class Pairs:
         lanes &= erased[bits]
         return bits, lanes
 
+    def remove(self, erased: Rows) -> None:
+        """Make the bits of those sets known."""
+        bits, lanes = self.paired(erased)
+        erased[bits] ^= lanes
+
     @cached_property
     def _groups(self) -> tuple[Table, Table]:
         graph = self._graph
-        widest = max(check.degree for check in coupled(graph.code).coupling.checks)
+        widest = int(np.diff(graph.first_socket).max())
         tables = graph.first_socket, graph.sockets
         members, meetings = _same_checks(*tables, graph.bits, graph.whole_bits, widest)
         return members.reshape(-1, 2), meetings.reshape(-1, 2)

@@ -17,10 +17,10 @@ from scipy.optimize import bisect
 from numeric.codes.code import Code
 from numeric.decoders.decoder import Decoder
 from numeric.lanes import LANES
-from numeric.rare.layout import layout_of
-from numeric.rare.moves import Rung
-from numeric.rare.population import Population, Sampler
-from numeric.rare.screen import Screen
+from numeric.subset.layout import layout_of
+from numeric.subset.moves import Rung
+from numeric.subset.population import Population, Sampler
+from numeric.subset.screen import Screen
 
 DEEPEST_FER = 1e-30
 """The ladder ends about here: the work for a given precision grows as the cube of the depth."""

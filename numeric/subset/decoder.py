@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric.lanes import prefetch
-from numeric.rare.chance import at, inner_kernel, outer_kernel, whole
-from numeric.rare.frames import Frame, copy_range
-from numeric.rare.layout import COUNTED, Layout
+from numeric.subset.chance import at, inner_kernel, outer_kernel, whole
+from numeric.subset.frames import Frame, copy_range
+from numeric.subset.layout import COUNTED, Layout
 
 Range = tuple[int, int]
 """From the first number up to, but never, the second."""

@@ -11,13 +11,13 @@ from numeric.decoders.decoder import FULL_BP, Decoder
 from numeric.decoders.sliced.frames import lossy_frames
 from numeric.graph import Graph
 from numeric.peeling import flood, paired_bits
-from numeric.rare import screen
-from numeric.rare.decoder import DECODED, losses
-from numeric.rare.frames import new_frame
-from numeric.rare.ladder import Ladder
-from numeric.rare.layout import COUNTED, layout_of
-from numeric.rare.moves import Rung, new_workspace, settle, walk
-from numeric.rare.population import Cancelled, Population, Sampler
+from numeric.subset import screen
+from numeric.subset.decoder import DECODED, losses
+from numeric.subset.frames import new_frame
+from numeric.subset.ladder import Ladder
+from numeric.subset.layout import COUNTED, layout_of
+from numeric.subset.moves import Rung, new_workspace, settle, walk
+from numeric.subset.population import Cancelled, Population, Sampler
 
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 

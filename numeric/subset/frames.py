@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.rare.chance import Stream, at, between, inner_kernel, outer_kernel, uniform, whole
-from numeric.rare.layout import COUNTED, Layout
+from numeric.subset.chance import Stream, at, between, inner_kernel, outer_kernel, uniform, whole
+from numeric.subset.layout import COUNTED, Layout
 
 
 class Frame(NamedTuple):

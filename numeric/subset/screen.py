@@ -10,8 +10,8 @@ from numeric.decoders.decoder import Decoder
 from numeric.decoders.sliced.frames import lossy_frames
 from numeric.graph import Graph, graph_from_sockets, sample_graph
 from numeric.jit import kernel
-from numeric.rare.frames import Frame
-from numeric.rare.layout import Layout
+from numeric.subset.frames import Frame
+from numeric.subset.layout import Layout
 
 
 class Screen:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from numeric.rare.chance import Stream, at, inner_kernel, outer_kernel, uniform, whole
-from numeric.rare.decoder import (
+from numeric.subset.chance import Stream, at, inner_kernel, outer_kernel, uniform, whole
+from numeric.subset.decoder import (
     DECODED,
     Decoding,
     Range,
@@ -24,9 +24,9 @@ from numeric.rare.decoder import (
     toggle,
     walls,
 )
-from numeric.rare.frames import Frame, copy_frame, copy_range, new_frame, rearrange, rewire
-from numeric.rare.layout import COUNTED, Layout
-from numeric.rare.sites import Site, choose_site, second_wave_end, unsettled_part
+from numeric.subset.frames import Frame, copy_frame, copy_range, new_frame, rearrange, rewire
+from numeric.subset.layout import COUNTED, Layout
+from numeric.subset.sites import Site, choose_site, second_wave_end, unsettled_part
 
 WALL, FRAME = 0, 1
 """The two reaches of a move, each with a share of its own."""

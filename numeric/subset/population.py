@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric.lanes import LANES
-from numeric.rare.chance import new_stream
-from numeric.rare.decoder import DECODED, could_go_on, losses
-from numeric.rare.frames import Frame, new_frame, rearrange, redraw
-from numeric.rare.layout import Layout
-from numeric.rare.moves import (
+from numeric.subset.chance import new_stream
+from numeric.subset.decoder import DECODED, could_go_on, losses
+from numeric.subset.frames import Frame, new_frame, rearrange, redraw
+from numeric.subset.layout import Layout
+from numeric.subset.moves import (
     ACCEPTED,
     FRAME,
     SURVIVALS,
@@ -22,7 +22,7 @@ from numeric.rare.moves import (
     settle,
     walk,
 )
-from numeric.rare.screen import Screen
+from numeric.subset.screen import Screen
 
 _REARRANGEMENTS = 16  # of each frame whose losses are measured
 _SHARE_IN_A_VISIT = 0.8

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from numeric.rare.chance import Stream, between, inner_kernel
-from numeric.rare.decoder import Decoding, Range, lost_in
-from numeric.rare.layout import Layout
+from numeric.subset.chance import Stream, between, inner_kernel
+from numeric.subset.decoder import Decoding, Range, lost_in
+from numeric.subset.layout import Layout
 
 _REACH = 3  # positions on either side of a site's centre whose bits are redrawn
 _PLAY = 1  # positions by which the wall may lie off the centre of its site

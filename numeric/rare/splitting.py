@@ -1,0 +1,176 @@
+"""Takes 512 failing frames down in ε, one to a lane: sequential Monte Carlo on nested events.
+
+A frame that fails at a lower ε fails at a higher one too, with more bits erased. So each step
+
+1. reveals erased bits at random, as the next ε would have them, and drops the frames that decode;
+2. copies the others into the free lanes, and shares their weights among the copies;
+3. redraws some erasures of every frame, and keeps the change where the frame still fails.
+
+The weights then add up to the chance of failure (Del Moral, Doucet and Jasra, 2006). The lanes are
+divided into strata, each with an event of its own, so that a kind of failure that is rare at one ε
+is still there when it matters at another.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from numeric.lanes import LANES, Rows, empty_rows, pack
+from numeric.rare.bench import Bench, Flags, Seen, erasures
+from numeric.rare.resampling import Floats, Integers, copy_lanes, resampled, within_strata
+
+# These set the work and the variance. None moves the mean.
+SURVIVAL = 0.5
+ACCEPTANCE = 0.35
+MOVES = 3
+_IDLE_SHARE = 0.1  # of a leading stratum's lanes, for one that adds nothing yet
+_TELLING_LANES = 48
+_LONGEST_STEP = 0.5
+
+
+class Sample(NamedTuple):
+    """Frames at one ε, each with its planted set. A lane that counts for nothing has no weight."""
+
+    frames: Rows
+    sets: Integers
+    weights: Floats
+
+
+class Population(ABC):
+    """`floor` gives the FER that is known besides at an ε, and `favour` how much a failure counts
+    by its first position. `acceptance` is the lowest share of changes kept in a leading stratum."""
+
+    def __init__(
+        self,
+        bench: Bench,
+        start: Sample,
+        eps: float,
+        strata: int,
+        floor: Callable[[float], float],
+        favour: Floats,
+        rng: np.random.Generator,
+    ) -> None:
+        self.bench, self.eps, self._floor, self._favour, self._rng = bench, eps, floor, favour, rng
+        self.frames, self.sets, self.weights = start
+        self.stratum = self._first_strata()
+        self._redrawn = np.full(strata, 0.3)
+        self._step = 0.5 / math.sqrt(bench.base.N)
+        self._moves: list[float] = []
+        self._renew(bench.seen(self.frames, self.sets))
+
+    @property
+    def mass(self) -> float:
+        return float(self.weights.sum())
+
+    @property
+    def steps(self) -> int:
+        """How often all lanes were decoded on the way."""
+        return 1 + len(self._moves) + len(self._moves) // MOVES
+
+    @property
+    def acceptance(self) -> float:
+        return float(np.mean(self._moves[-4 * MOVES :])) if self._moves else 1.0
+
+    def at(self, eps: float, rng: np.random.Generator, negligible: float = 0.0) -> Sample | None:
+        """The frames for this ε, not yet decoded; None once their mass is `negligible`.
+
+        The steps on the way do not depend on ε, so no estimate depends on which others are made.
+        """
+        while self.mass > negligible:
+            lower = self.eps * math.exp(-self._step)
+            if eps >= lower:
+                frames = empty_rows(len(self.frames), zeros=False)
+                frames[:] = self.frames
+                self.bench.thin(frames, eps / self.eps, rng)
+                return Sample(frames, self.sets, self.weights * self._reweighting(eps / self.eps))
+            self._descend(lower)
+        return None
+
+    def _descend(self, eps: float) -> None:
+        self.bench.thin(self.frames, eps / self.eps, self._rng)
+        self.weights, self.eps = self.weights * self._reweighting(eps / self.eps), eps
+        seen = self.bench.seen(self.frames, self.sets)
+        lanes, kept = self._by_stratum(1.0), self._by_stratum(self.fails(seen))
+        drop = np.log(lanes / (kept + 0.5), where=lanes >= _TELLING_LANES, out=0 * lanes).max()
+        quicker = (-math.log(SURVIVAL) / max(drop, 1e-3)) ** 0.4
+        self._step = min(self._step * min(max(quicker, 0.6), 1.5), _LONGEST_STEP)
+        self._renew(seen)
+        for _ in range(MOVES if self.mass else 0):
+            self._move()
+
+    def _renew(self, seen: Seen) -> None:
+        """Fill all lanes from those that fail."""
+        lane, stratum, weights = self._particles(seen, self.weights * self.fails(seen))
+        counted = weights * self._favour[self._places(seen)[lane]]
+        matters = self._matters(Seen._make(x[lane] for x in seen), stratum, counted)
+        shares = (np.sqrt(matters) + _IDLE_SHARE * math.sqrt(matters.max() or 1)) * self._followed(
+            np.bincount(stratum, weights, len(matters))
+        )
+        parents, weights = resampled(
+            weights, within_strata(counted, stratum, shares), LANES, self._rng
+        )
+        if not parents.size:
+            self.weights = np.zeros(LANES)
+            return
+        copy_lanes(self.frames, lane[parents])
+        self.sets, self.stratum, self.weights = self.sets[lane[parents]], stratum[parents], weights
+
+    def _move(self) -> None:
+        """One Metropolis step in every lane. All lanes of a stratum redraw the same bits."""
+        sent, rng = self.bench.sent_bits, self._rng
+        sets, redrawing = self._proposed_sets()
+        lanes = self._by_stratum(redrawing)
+        counts = np.ceil(self._redrawn * len(sent) * (lanes > 0)).astype(int)
+        bits = sent[rng.choice(len(sent), counts.max(), replace=False)]
+        change, allowed = erasures(len(bits), self.eps, rng), empty_rows(len(bits))
+        for stratum in np.flatnonzero(lanes):
+            allowed[: counts[stratum]] |= pack(((self.stratum == stratum) & redrawing)[None])
+        change = (change ^ self.frames[bits]) & allowed
+        self.frames[bits] ^= change
+        kept = self.fails(self.bench.seen(self.frames, sets))
+        self.frames[bits] ^= change & pack(~kept[None])
+        self._took(sets, kept)
+
+        accepted = self._by_stratum(kept & redrawing)
+        surplus = (accepted - ACCEPTANCE * lanes) / (lanes + _TELLING_LANES / 4)
+        self._redrawn = np.minimum(self._redrawn * np.exp(surplus), 1)
+        self._moves.append(float(accepted.sum() / max(lanes.sum(), 1)))
+
+    def _by_stratum(self, values: Flags | float) -> Floats:
+        return np.bincount(self.stratum, np.ones(LANES) * values, len(self._redrawn))
+
+    @abstractmethod
+    def fails(self, seen: Seen) -> Flags:
+        """Whether each lane has the event of its stratum."""
+
+    @abstractmethod
+    def _first_strata(self) -> Integers: ...
+
+    @abstractmethod
+    def _places(self, seen: Seen) -> Integers:
+        """The position at which each lane's failure counts."""
+
+    @abstractmethod
+    def _matters(self, seen: Seen, stratum: Integers, weights: Floats) -> Floats:
+        """The largest share that each stratum has in any of the rates."""
+
+    @abstractmethod
+    def _followed(self, masses: Floats) -> Flags:
+        """Which strata are still worth following."""
+
+    def _particles(self, seen: Seen, weights: Floats) -> tuple[Integers, Integers, Floats]:
+        """The lanes, strata and weights to resample from."""
+        return np.arange(LANES), self.stratum, weights
+
+    def _reweighting(self, share: float) -> Floats | float:
+        return 1.0
+
+    def _proposed_sets(self) -> tuple[Integers, Flags]:
+        """The planted sets to try, and which lanes redraw erasures instead."""
+        return self.sets, np.ones(LANES, bool)
+
+    def _took(self, sets: Integers, kept: Flags) -> None:
+        self.sets = np.where(kept, sets, self.sets)

@@ -1,0 +1,164 @@
+"""The two populations: frames as they come, and frames that each have a trapping set planted."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from numeric.lanes import LANES
+from numeric.rare.bench import Bench, Flags, Seen
+from numeric.rare.resampling import Floats, Integers, resampled
+from numeric.rare.splitting import Population, Sample
+
+DEEPEST = 1e-30
+"""No failure is followed below this rate."""
+
+DEEP, FAR_BELOW = 1e-15, 1e-6
+"""Nor below the first, once it is also the second times the FER."""
+
+NEGLIGIBLE = 2e-3
+"""Trapping sets are followed until they cannot add this share to the FER."""
+
+_FORK_AT = 1 / 3
+_SWAPPING, _LEAST_SWAPPED = 0.3, 0.03
+
+
+class Plain(Population):
+    """A cell is a range of `sizes`, with a loss before position `early` or without.
+
+    At first one stratum stands for every cell. When the failures that are at least as bad as some
+    cell's have become few in it, they are copied into a stratum that keeps to them, and that stands
+    for them from then on. `dropped` bounds those that are no longer followed.
+    """
+
+    def __init__(
+        self,
+        bench: Bench,
+        eps: float,
+        sizes: list[int],
+        early: int,
+        floor: Callable[[float], float],
+        favour: Floats,
+        rng: np.random.Generator,
+    ) -> None:
+        befores = [len(favour), early][: 1 + (early > 0)]
+        self._least, self._before = np.array([(s, b) for s in sizes for b in befores]).T
+        cells = len(self._least)
+        self._owner, self._may_fork = np.zeros(cells, np.int64), np.arange(cells) > 0
+        self._due: list[int] = []
+        self.dropped = 0.0
+        start = Sample(bench.fresh(eps, rng), np.zeros(LANES, np.int64), np.full(LANES, 1 / LANES))
+        super().__init__(bench, start, eps, cells, floor, favour, rng)
+
+    def fails(self, seen: Seen) -> Flags:
+        return self._within(seen, self.stratum)
+
+    def counts(self, seen: Seen, stratum: Integers) -> Flags:
+        """Whether a failure is in a cell that its stratum stands for."""
+        cell = np.zeros(len(stratum), np.int64)
+        for k in range(len(self._owner)):
+            cell[self._within(seen, k)] = k
+        return np.asarray((self._owner[cell] == stratum) & (seen.size > 0))
+
+    def _within(self, seen: Seen, cell: Integers | int) -> Flags:
+        return np.asarray((seen.size >= self._least[cell]) & (seen.first < self._before[cell]))
+
+    def _first_strata(self) -> Integers:
+        return np.zeros(LANES, np.int64)
+
+    def _places(self, seen: Seen) -> Integers:
+        return seen.first
+
+    def _particles(self, seen: Seen, weights: Floats) -> tuple[Integers, Integers, Floats]:
+        """A fork comes a step after its cause, or it would follow the counts' chance lows."""
+        lane, stratum = np.arange(LANES), self.stratum
+        for cell in self._due:
+            owner = self._owner[cell]
+            copied = np.flatnonzero((stratum == owner) & self._within(seen, cell)[lane])
+            lane, weights = np.r_[lane, lane[copied]], np.r_[weights, weights[copied]]
+            stratum = np.r_[stratum, np.full(len(copied), cell)]
+            self._owner[self._inside(cell) & (self._owner == owner)] = cell
+            self._redrawn[cell] = self._redrawn[owner]
+        self._due, spoken_for = [], np.zeros_like(self._may_fork)
+        for cell in np.flatnonzero(self._may_fork).tolist():
+            own = weights * (stratum == self._owner[cell])
+            part = own @ self._within(seen, cell)[lane]
+            if part < _FORK_AT * own.sum() and not spoken_for[cell]:
+                self._may_fork[cell] = False
+                if part:
+                    self._due.append(cell)
+                    spoken_for |= self._inside(cell) & (self._owner == self._owner[cell])
+        return lane, stratum, weights
+
+    def _inside(self, cell: int) -> Flags:
+        return np.asarray((self._least >= self._least[cell]) & (self._before <= self._before[cell]))
+
+    def _matters(self, seen: Seen, stratum: Integers, weights: Floats) -> Floats:
+        weights, floor = weights * self.counts(seen, stratum), self._floor(self.eps)
+        floor *= self._favour.mean()
+        rates = (1, floor), (seen.size, 4 * floor), (4 * seen.size >= self.bench.base.N, 0.0)
+        parts = [(np.bincount(stratum, weights * x, len(self._owner)), more) for x, more in rates]
+        return np.max([part / (part.sum() + more or 1) for part, more in parts], axis=0)
+
+    def _followed(self, masses: Floats) -> Flags:
+        least = max(DEEPEST, min(DEEP, FAR_BELOW * (self._floor(self.eps) + masses.max())))
+        self.dropped += masses[masses < least].sum()
+        return masses >= least
+
+
+class Trapped(Population):
+    """The event is that the root of the lane's set is lost.
+
+    By set: its expected `number`, its `sent` bits, its root's `place`, and its stratum.
+    """
+
+    def __init__(
+        self,
+        bench: Bench,
+        eps: float,
+        library: tuple[Floats, Integers, Integers, Integers],
+        floor: Callable[[float], float],
+        favour: Floats,
+        rng: np.random.Generator,
+    ) -> None:
+        self._number, self._sent, self._place, self._strata = library
+        groups = self._strata * len(favour) + self._place
+        self._order = np.argsort(groups, kind="stable")
+        self._ends = [np.searchsorted(groups[self._order], groups, x) for x in ("left", "right")]
+        self._swaps = [1.0]
+        weights = self._number * eps**self._sent
+        sets, weights = resampled(weights, 1.0 * (weights > 0), LANES, rng)
+        start = Sample(bench.fresh(eps, rng), sets, weights)
+        super().__init__(bench, start, eps, int(self._strata.max()) + 1, floor, favour, rng)
+
+    def fails(self, seen: Seen) -> Flags:
+        return seen.rooted
+
+    def _first_strata(self) -> Integers:
+        return self._strata[self.sets]
+
+    def _places(self, seen: Seen) -> Integers:
+        return self._place[self.sets]
+
+    def _matters(self, seen: Seen, stratum: Integers, weights: Floats) -> Floats:
+        return np.bincount(stratum, weights / np.maximum(seen.size, 1), len(self._redrawn))
+
+    def _followed(self, masses: Floats) -> Flags:
+        return masses >= max(DEEPEST, NEGLIGIBLE / len(masses) * self._floor(self.eps))
+
+    def _reweighting(self, share: float) -> Floats:
+        return np.asarray(share ** self._sent[self.sets])
+
+    def _proposed_sets(self) -> tuple[Integers, Flags]:
+        """Some lanes try another set at the same place, as long as that succeeds at times."""
+        rng, sets = self._rng, self.sets
+        others = self._order[rng.integers(self._ends[0][sets], self._ends[1][sets])]
+        odds = self._number[others] / self._number[sets]
+        odds *= self.eps ** (self._sent[others] - self._sent[sets])
+        share = _SWAPPING * (np.mean(self._swaps[-4:]) > _LEAST_SWAPPED)
+        trying = rng.random(LANES) < share
+        return np.where(trying & (rng.random(LANES) < odds), others, sets), ~trying
+
+    def _took(self, sets: Integers, kept: Flags) -> None:
+        if (tried := sets != self.sets).any():
+            self._swaps.append(kept[tried].mean())
+        super()._took(sets, kept)

@@ -1,0 +1,1 @@
+"""Subset simulation: error rates far below the reach of plain Monte Carlo."""
