@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric.matrices.branching import Indices
-from numeric.matrices.floor import Floats, floor_fer
+from numeric.matrices.floor import Floats, erasure_chances, floor_fer
 
 Flags = NDArray[np.bool_]
 
@@ -75,3 +75,9 @@ class FoundSets:
             estimate = -np.expm1(every / listed * np.log1p(-bound))
         least = np.maximum(bound, sys.float_info.min * (eps > 0))
         return Floor(bound, np.asarray(np.maximum(estimate, least)), np.asarray(confirmed / every))
+
+    def unlisted(self, punctured: Flags, eps: float) -> float:
+        """About what the missed sets add to the FER; with none found, one that is just larger."""
+        if not len(self.sets):
+            return float(eps ** (self.searched_to + 1)) * (self.searched_to < len(punctured))
+        return float((self.weights - 1) @ erasure_chances(self.sets, punctured, eps))

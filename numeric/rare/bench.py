@@ -95,13 +95,5 @@ class Bench:
         return Seen(size, unpack(blocks).argmax(axis=0), rooted.astype(bool))
 
 
-def erasures(bits: int, eps: float, rng: np.random.Generator) -> Rows:
-    """So many rows of independent erasures."""
-    rows = empty_rows(bits, zeros=False)
-    rows[:] = np.iinfo(rows.dtype).max
-    ERASURE.deliver(_frames(rows, np.ones((1, bits), bool), rng), eps)
-    return rows
-
-
 def _frames(rows: Rows, sent: Flags, rng: np.random.Generator) -> Frames:
     return Frames(rows, sent, EVERY_LANE, rng.integers(2**64, dtype=np.uint64))

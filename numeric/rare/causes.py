@@ -1,8 +1,8 @@
 """Shares each failure among the small sets that it may be put down to, so that it counts once.
 
-This is Karp and Luby's estimator. A frame with a planted set counts by that set's share, and a plain
-frame counts only if no set has one. Any rule will do whose shares add up to 1, so these are chosen
-to give most to the set that caused the failure:
+This is Karp and Luby's estimator. A frame with a planted set counts by that set's share, and a
+plain frame counts only if no set has one. Any rule will do whose shares add up to 1, so these are
+chosen to give most to the set that caused the failure:
 
 1. A failure of more than a few bits goes to no set.
 2. Stopping sets take it, if there are any. In an ensemble each path along which `shapes` could have

@@ -26,13 +26,15 @@ from numeric.rare.libraries import Library, Listed, Sampled, Source
 from numeric.rare.long_chain import AFTER, FIRST_HALF, StandIn
 from numeric.rare.resampling import Floats, Integers, resampled, within_strata
 from numeric.rare.splitting import Sample
-from numeric.rare.strata import NEGLIGIBLE, Plain, Trapped
+from numeric.rare.strata import NEGLIGIBLE, STAGES, Plain, Trapped, stages, trapped_strata
 from numeric.roots import boundary
+from numeric.streams import stream_key
 
 _LOWEST_TOP = 1e-6  # with punctured bits, most frames may fail at any ε
 _VAST = 4  # positions' worth of erasures, from which a loss may be the whole rest of the chain
-_TRAPPING_SETS, _MOST_LOOPS, _LONE_WORTH = 1024, 3, 0.2
+_TRAPPING_SETS, _LONE_WORTH = 1024, 0.2
 _PAIR_SHARE = 0.25
+_SLIGHT, _SELDOM = 0.003, 8
 
 
 class Estimate(NamedTuple):
@@ -49,12 +51,38 @@ class Estimate(NamedTuple):
     acceptance: float
 
 
+class _Parts(NamedTuple):
+    """The errors of the short chain, by part and region too; and those of `StandIn.running_on`."""
+
+    errors: Floats
+    running_on: Floats
+    dropped: float
+    decodings: int
+    acceptance: float
+
+    @property
+    def slight(self) -> list[bool]:
+        """Whether the plain frames add next to nothing to any rate, and whether the trapped do."""
+        _, plain, trapped = parts = self.errors.sum(axis=1)
+        least = _SLIGHT * parts.sum(axis=0)[0]
+        beyond_reach = self.dropped > 0 and not plain[2].any()
+        return [beyond_reach and bool((plain[0] < least).all()), bool((trapped[0] < least).all())]
+
+    def estimate(self, stand_in: StandIn) -> Estimate:
+        errors = self.errors.sum(axis=0)
+        whole, halves = stand_in.whole(errors), errors[FIRST_HALF:AFTER, 0, 0]
+        whole[:, 1:] += self.running_on
+        dropped = self.dropped * (1 + stand_in.extra / max(len(stand_in.middle), 1))
+        return Estimate(whole, dropped, halves, LANES * self.decodings, self.acceptance)
+
+
 class Estimator:
-    """What the runs of one code and decoder share."""
+    """What the runs of one code, decoder and seed share."""
 
     def __init__(self, code: Code, decoder: Decoder, seed: int) -> None:
-        self.decoder, self.stand_in = decoder, StandIn.of(code, decoder)
+        self.decoder, self.seed, self.stand_in = decoder, seed, StandIn.of(code, decoder)
         graph, traps = self.graph(0), decoder != FULL_BP
+        self._lock, self._pilots = threading.Lock(), dict[float, _Parts]()
         self.source: Source
         if isinstance(self.stand_in.code, CoupledCode):
             self.found, self.source = None, Sampled(self.stand_in.code, graph, traps)
@@ -72,12 +100,22 @@ class Estimator:
         return sample_graph(code, key, chain_positions(code, self.decoder.window))
 
     def run(
-        self, eps: Sequence[float], key: int, cancelled: Callable[[], bool]
+        self, eps: Sequence[float], index: int, cancelled: Callable[[], bool]
     ) -> list[Estimate]:
-        """An estimate for each ε. Raises `Cancelled` once `cancelled` says so."""
-        run = _Run(self, key, cancelled)
-        found = {level: run.at(level) for level in sorted(set(eps), reverse=True)}
-        return [found[level] for level in eps]
+        """Run number `index`, at each ε. Raises `Cancelled` once `cancelled` says so.
+
+        The first is a pilot for the others, which wait for it.
+        """
+        falling = sorted(set(eps), reverse=True)
+        with self._lock:
+            if new := [level for level in falling if level not in self._pilots]:
+                pilot = _Run(self, 0, cancelled)
+                self._pilots |= {level: pilot.at(level) for level in new}
+        found = self._pilots
+        if index:
+            run = _Run(self, index, cancelled)
+            found = {level: run.at(level, found[level]) for level in falling}
+        return [found[level].estimate(self.stand_in) for level in eps]
 
     def _top(self, bench: Bench) -> float:
         """An ε at which half the frames fail with a large loss, and under a window early on."""
@@ -95,7 +133,8 @@ class Estimator:
 class _Run:
     """Its ε must come in falling order. Each has random numbers of its own."""
 
-    def __init__(self, shared: Estimator, key: int, cancelled: Callable[[], bool]) -> None:
+    def __init__(self, shared: Estimator, index: int, cancelled: Callable[[], bool]) -> None:
+        key = int(stream_key(shared.seed, *shared.stand_in.code.stream_path(), index))
         self._shared, self._key, self._source = shared, key, shared.source
         self._stand_in, self._favour = shared.stand_in, shared.stand_in.favour
         self._bench = Bench(graph := shared.graph(key), shared.decoder, cancelled)
@@ -109,18 +148,22 @@ class _Run:
         self._library: tuple[Library, Bench] | None = None
         self._decodings = 0
 
-    def at(self, eps: float) -> Estimate:
+    def at(self, eps: float, pilot: "_Parts | None" = None) -> "_Parts":
+        """A part that the `pilot` found to be of no account is left to one run in several."""
         rng = self._rng(1, *eps.as_integer_ratio())
-        errors, self._decodings = self._on_stopping_sets(eps, rng), 0
-        plain = self._plain_from(eps, rng)
-        part, running_on = self._on_no_set(plain, eps, rng)
-        errors += part
-        errors += self._on_trapping_sets(eps, NEGLIGIBLE * errors[:, 0, 0].sum(), rng)
-        whole = self._stand_in.whole(errors)
-        whole[:, 1:] += running_on
-        longer = 1 + self._stand_in.extra / max(len(self._stand_in.middle), 1)
-        halves, frames = errors[FIRST_HALF:AFTER, 0, 0], LANES * (self._decodings + 1)
-        return Estimate(whole, plain.dropped * longer, halves, frames, plain.acceptance)
+        turn = _SELDOM * (self._rng(5).random() * _SELDOM < 1)
+        plain_times, trapped_times = (1, 1) if pilot is None else np.where(pilot.slight, turn, 1)
+        errors, running_on = np.zeros((3, AFTER + 1, 3, 3)), np.zeros(2)
+        errors[0], self._decodings = self._on_stopping_sets(eps, rng), 1
+        dropped, acceptance = pilot.dropped if pilot else 0.0, 1.0
+        if plain_times:
+            plain = self._plain_from(eps, rng)
+            errors[1], running_on = (plain_times * x for x in self._on_no_set(plain, eps, rng))
+            dropped, acceptance = plain.dropped, plain.acceptance
+        if trapped_times:
+            negligible = NEGLIGIBLE * errors[..., 0, 0].sum()
+            errors[2] = trapped_times * self._on_trapping_sets(eps, negligible, rng)
+        return _Parts(errors, running_on, dropped, self._decodings, acceptance)
 
     def _on_stopping_sets(self, eps: float, rng: np.random.Generator) -> Floats:
         library, graph = self._stopping, self._bench.base
@@ -172,9 +215,7 @@ class _Run:
         library, bench = self._trapping_library()
         sample = None
         if library.number.size and eps > 0:
-            strata = 2 * np.minimum(library.loops - 1, _MOST_LOOPS - 1)
-            strata += library.place < self._shared.early
-            how = (library.number, library.sent, library.place, strata), self._floor, self._favour
+            how = library, self._shared.early, self._floor, self._favour
             if eps >= self._shared.top:
                 trapped = Trapped(bench, eps, *how, rng)
             else:
@@ -196,10 +237,11 @@ class _Run:
             self._library = self._stopping._replace(number=np.zeros(0)), self._bench
             if not self._source.rules.trapping:
                 return self._library
-            found = self._source.trapping(graph, self._favour, shared.top, rng)
-            strata = 2 * np.minimum(found.loops - 1, _MOST_LOOPS - 1) + (found.place < shared.early)
+            stage = stages(np.arange(graph.code.L), shared.early)
+            evenly = self._favour / np.bincount(stage)[stage]
+            found = self._source.trapping(graph, evenly, shared.top, rng)
             guess = found.number * shared.top**found.sent * _LONE_WORTH**found.lone
-            shares = np.tile([1, 0.5], _MOST_LOOPS)
+            strata, shares = trapped_strata(found, shared.early), np.ones(2 * STAGES)
             priorities = within_strata(guess * self._favour[found.place], strata, shares)
             chosen, number = resampled(found.number, priorities, _TRAPPING_SETS, rng)
             if chosen.size:
@@ -218,9 +260,9 @@ class _Run:
 
 
 def estimator_for(code: Code, decoder: Decoder, seed: int) -> Estimator:
-    """The threads of a process share it. Only a matrix's search depends on the seed."""
+    """The threads of a process share it."""
     with _lock:
-        return _estimator(code, decoder, 0 if isinstance(code, CoupledCode) else seed)
+        return _estimator(code, decoder, seed)
 
 
 _estimator = lru_cache(maxsize=8)(Estimator)

@@ -113,6 +113,9 @@ class Listed(Source):
 
     @staticmethod
     def _library(graph: Graph, sets: Integers, lone_and_loops: Integers) -> Library:
-        sent, size = ((sets >= 0) & (graph.roles[sets] == SENT)).sum(axis=1), (sets >= 0).sum(axis=1)
+        sent, size = (
+            ((sets >= 0) & (graph.roles[sets] == SENT)).sum(axis=1),
+            (sets >= 0).sum(axis=1),
+        )
         lone, loops = lone_and_loops[:, 0], lone_and_loops[:, -1]
         return Library(np.ones(len(sets)), sent, size, lone, loops, sets[:, 0] // graph.N, sets)

@@ -48,7 +48,7 @@ class StandIn:
         middle = range(start, start + 2 * period * math.ceil(_MIDDLE / 2 / period))
         length = middle.stop + W + 3 * code.memory + 4
         length += (code.L - length) % period
-        if code.L < _WORTH_SHORTENING * length:
+        if _WORTH_SHORTENING * length > code.L:
             return cls(code)
         return cls(code.changed(L=length), code.L - length, middle)
 
@@ -79,7 +79,7 @@ class StandIn:
     ) -> Floats:
         """The bits and blocks that these failures lose in the extra positions.
 
-        They are decoded again with some of those added. Past them, a loss goes on falling as it did.
+        They are decoded again with some of those added. Past them, a loss falls on as it did.
         """
         code, window = self.code, bench.decoder.window
         if not self.extra or not isinstance(code, CoupledCode) or window is None:

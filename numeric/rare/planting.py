@@ -276,6 +276,9 @@ def _spread(
         masks[own, lane >> 6] |= np.uint64(1) << np.uint64(lane & 63)
     for k in range(len(copies)):
         lanes, bit, copy = load(masks, copies[k, _SET]), copies[k, _BIT], copies[k, _COPY]
-        taken, original = lanes & (load(frames, bit) | -copies[k, _FORCED]), bit + bit // N * (wide - N)
+        taken, original = (
+            lanes & (load(frames, bit) | -copies[k, _FORCED]),
+            bit + bit // N * (wide - N),
+        )
         store(erased, original, load(erased, original) & (lanes ^ -1))
         store(erased, copy, load(erased, copy) | taken)

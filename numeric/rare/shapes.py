@@ -82,7 +82,10 @@ class Shapes(NamedTuple):
 
     @property
     def loops(self) -> Integers:
-        edges, checks = (self.link >= 0).sum(axis=(1, 2)), self.link.max(axis=(1, 2), initial=-1) + 1
+        edges, checks = (
+            (self.link >= 0).sum(axis=(1, 2)),
+            self.link.max(axis=(1, 2), initial=-1) + 1,
+        )
         return np.asarray(edges - checks - self.size + 1)
 
     def sent(self, types: Types) -> Integers:
@@ -162,7 +165,9 @@ def _grow(types: Types, sets: Shapes, t: int, anywhere: bool, stream: Stream) ->
         for bit in range(t):
             for slot in range(slots):
                 if link[bit, slot] >= 0:
-                    count = _meet(types, checks, count, link[bit, slot], place[bit], kind[bit], slot)
+                    count = _meet(
+                        types, checks, count, link[bit, slot], place[bit], kind[bit], slot
+                    )
         if t:
             entry = 0
             while entry < count and checks[entry, 2] != 1:
@@ -181,7 +186,9 @@ def _grow(types: Types, sets: Shapes, t: int, anywhere: bool, stream: Stream) ->
         for slot in range(slots):
             edge, u = types.edge[kind[t], slot], place[t] + types.shift[kind[t], slot]
             if edge >= 0 and link[t, slot] < 0 and u < types.check_positions:
-                link[t, slot], factor = _wiring(types, checks[:count], link[t], edge, u, odds, stream)
+                link[t, slot], factor = _wiring(
+                    types, checks[:count], link[t], edge, u, odds, stream
+                )
                 sets.weight[i] *= factor
                 count = _meet(types, checks, count, link[t, slot], place[t], kind[t], slot)
         sets.lone[i] = 0

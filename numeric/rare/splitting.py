@@ -4,7 +4,7 @@ A frame that fails at a lower ε fails at a higher one too, with more bits erase
 
 1. reveals erased bits at random, as the next ε would have them, and drops the frames that decode;
 2. copies the others into the free lanes, and shares their weights among the copies;
-3. redraws some erasures of every frame, and keeps the change where the frame still fails.
+3. changes some erasures of every frame (see `moves`), and keeps that where the frame still fails.
 
 The weights then add up to the chance of failure (Del Moral, Doucet and Jasra, 2006). The lanes are
 divided into strata, each with an event of its own, so that a kind of failure that is rare at one ε
@@ -19,16 +19,18 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.lanes import LANES, Rows, empty_rows, pack
-from numeric.rare.bench import Bench, Flags, Seen, erasures
+from numeric.rare.bench import Bench, Flags, Seen
+from numeric.rare.moves import recounted, redrawn
 from numeric.rare.resampling import Floats, Integers, copy_lanes, resampled, within_strata
 
 # These set the work and the variance. None moves the mean.
-SURVIVAL = 0.5
-ACCEPTANCE = 0.35
-MOVES = 3
+_SURVIVAL, _ACCEPTANCE = 0.65, 0.35
+_STRETCH = (2, 8)  # positions whose erasures are counted together
 _IDLE_SHARE = 0.1  # of a leading stratum's lanes, for one that adds nothing yet
 _TELLING_LANES = 48
 _LONGEST_STEP = 0.5
+
+_MOVES = _RECOUNT, _REDRAW = range(2)
 
 
 class Sample(NamedTuple):
@@ -56,7 +58,7 @@ class Population(ABC):
         self.bench, self.eps, self._floor, self._favour, self._rng = bench, eps, floor, favour, rng
         self.frames, self.sets, self.weights = start
         self.stratum = self._first_strata()
-        self._redrawn = np.full(strata, 0.3)
+        self._redrawn = np.full((strata, len(_MOVES)), 0.3)
         self._step = 0.5 / math.sqrt(bench.base.N)
         self._moves: list[float] = []
         self._renew(bench.seen(self.frames, self.sets))
@@ -68,11 +70,11 @@ class Population(ABC):
     @property
     def steps(self) -> int:
         """How often all lanes were decoded on the way."""
-        return 1 + len(self._moves) + len(self._moves) // MOVES
+        return 1 + len(self._moves) + len(self._moves) // len(_MOVES)
 
     @property
     def acceptance(self) -> float:
-        return float(np.mean(self._moves[-4 * MOVES :])) if self._moves else 1.0
+        return float(np.mean(self._moves[-12:])) if self._moves else 1.0
 
     def at(self, eps: float, rng: np.random.Generator, negligible: float = 0.0) -> Sample | None:
         """The frames for this ε, not yet decoded; None once their mass is `negligible`.
@@ -95,11 +97,11 @@ class Population(ABC):
         seen = self.bench.seen(self.frames, self.sets)
         lanes, kept = self._by_stratum(1.0), self._by_stratum(self.fails(seen))
         drop = np.log(lanes / (kept + 0.5), where=lanes >= _TELLING_LANES, out=0 * lanes).max()
-        quicker = (-math.log(SURVIVAL) / max(drop, 1e-3)) ** 0.4
+        quicker = (-math.log(_SURVIVAL) / max(drop, 1e-3)) ** 0.4
         self._step = min(self._step * min(max(quicker, 0.6), 1.5), _LONGEST_STEP)
         self._renew(seen)
-        for _ in range(MOVES if self.mass else 0):
-            self._move()
+        for kind in _MOVES if self.mass else ():
+            self._move(kind)
 
     def _renew(self, seen: Seen) -> None:
         """Fill all lanes from those that fail."""
@@ -118,25 +120,28 @@ class Population(ABC):
         copy_lanes(self.frames, lane[parents])
         self.sets, self.stratum, self.weights = self.sets[lane[parents]], stratum[parents], weights
 
-    def _move(self) -> None:
+    def _move(self, kind: int) -> None:
         """One Metropolis step in every lane. All lanes of a stratum redraw the same bits."""
         sent, rng = self.bench.sent_bits, self._rng
         sets, redrawing = self._proposed_sets()
         lanes = self._by_stratum(redrawing)
-        counts = np.ceil(self._redrawn * len(sent) * (lanes > 0)).astype(int)
+        counts = np.ceil(self._redrawn[:, kind] * len(sent) * (lanes > 0)).astype(int)
         bits = sent[rng.choice(len(sent), counts.max(), replace=False)]
-        change, allowed = erasures(len(bits), self.eps, rng), empty_rows(len(bits))
+        erased, allowed = self.frames[bits], empty_rows(len(bits))
         for stratum in np.flatnonzero(lanes):
             allowed[: counts[stratum]] |= pack(((self.stratum == stratum) & redrawing)[None])
-        change = (change ^ self.frames[bits]) & allowed
+        change = redrawn(erased, allowed, self.eps, rng)
+        if kind == _RECOUNT:
+            length = round(self.bench.base.N * math.exp(rng.uniform(*np.log(_STRETCH))))
+            change = recounted(erased, change, (bits + rng.integers(length)) // length)
         self.frames[bits] ^= change
         kept = self.fails(self.bench.seen(self.frames, sets))
         self.frames[bits] ^= change & pack(~kept[None])
         self._took(sets, kept)
 
         accepted = self._by_stratum(kept & redrawing)
-        surplus = (accepted - ACCEPTANCE * lanes) / (lanes + _TELLING_LANES / 4)
-        self._redrawn = np.minimum(self._redrawn * np.exp(surplus), 1)
+        surplus = (accepted - _ACCEPTANCE * lanes) / (lanes + _TELLING_LANES / 4)
+        self._redrawn[:, kind] = np.minimum(self._redrawn[:, kind] * np.exp(surplus), 1)
         self._moves.append(float(accepted.sum() / max(lanes.sum(), 1)))
 
     def _by_stratum(self, values: Flags | float) -> Floats:

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from numeric.lanes import LANES
+from numeric.lanes import LANES, empty_rows
 from numeric.rare.bench import Bench, Flags, Seen
-from numeric.rare.resampling import Floats, Integers, resampled
+from numeric.rare.libraries import Library
+from numeric.rare.resampling import Floats, Integers, copy_lanes, resampled
 from numeric.rare.splitting import Population, Sample
 
 DEEPEST = 1e-30
@@ -18,7 +19,11 @@ DEEP, FAR_BELOW = 1e-15, 1e-6
 NEGLIGIBLE = 2e-3
 """Trapping sets are followed until they cannot add this share to the FER."""
 
+STAGES = 4
+
 _FORK_AT = 1 / 3
+_STAGE_WORTH = 0.02
+_LARGE_WORTH = 3.0  # large failures have furthest to go
 _SWAPPING, _LEAST_SWAPPED = 0.3, 0.03
 
 
@@ -97,7 +102,8 @@ class Plain(Population):
         floor *= self._favour.mean()
         rates = (1, floor), (seen.size, 4 * floor), (4 * seen.size >= self.bench.base.N, 0.0)
         parts = [(np.bincount(stratum, weights * x, len(self._owner)), more) for x, more in rates]
-        return np.max([part / (part.sum() + more or 1) for part, more in parts], axis=0)
+        shares = np.array([part / (part.sum() + more or 1) for part, more in parts])
+        return np.asarray(np.max(shares * [[1], [1], [_LARGE_WORTH]], axis=0))
 
     def _followed(self, masses: Floats) -> Flags:
         least = max(DEEPEST, min(DEEP, FAR_BELOW * (self._floor(self.eps) + masses.max())))
@@ -105,30 +111,55 @@ class Plain(Population):
         return masses >= least
 
 
-class Trapped(Population):
-    """The event is that the root of the lane's set is lost.
+def stages(places: Integers, early: int) -> Integers:
+    """The first position, the second, the others before `early`, and the rest: under a window each
+    fails in a way of its own. Without one, the positions are dealt out among the four."""
+    return np.searchsorted([1, 2, max(early, 2)], places, "right") if early else places % STAGES
 
-    By set: its expected `number`, its `sent` bits, its root's `place`, and its stratum.
-    """
+
+def trapped_strata(library: Library, early: int) -> Integers:
+    """By the stage of a set's root, and by whether it has more than two loops."""
+    return np.asarray(2 * stages(library.place, early) + (library.loops > 2))
+
+
+class Trapped(Population):
+    """The event is that the root of the lane's set is lost. `bench` has all the `library`."""
 
     def __init__(
         self,
         bench: Bench,
         eps: float,
-        library: tuple[Floats, Integers, Integers, Integers],
+        library: Library,
+        early: int,
         floor: Callable[[float], float],
         favour: Floats,
         rng: np.random.Generator,
     ) -> None:
-        self._number, self._sent, self._place, self._strata = library
+        self._number, self._sent, self._place = library.number, library.sent, library.place
+        self._strata = trapped_strata(library, early)
         groups = self._strata * len(favour) + self._place
         self._order = np.argsort(groups, kind="stable")
         self._ends = [np.searchsorted(groups[self._order], groups, x) for x in ("left", "right")]
         self._swaps = [1.0]
-        weights = self._number * eps**self._sent
-        sets, weights = resampled(weights, 1.0 * (weights > 0), LANES, rng)
-        start = Sample(bench.fresh(eps, rng), sets, weights)
-        super().__init__(bench, start, eps, int(self._strata.max()) + 1, floor, favour, rng)
+        super().__init__(bench, self._start(bench, eps, rng), eps, 2 * STAGES, floor, favour, rng)
+
+    def _start(self, bench: Bench, eps: float, rng: np.random.Generator) -> Sample:
+        """The first positions seldom lose a bit, so each stage is tried in all lanes."""
+        start = Sample(empty_rows(bench.base.bits + 1), np.zeros(LANES, np.int64), np.zeros(LANES))
+        expected, each = self._number * eps**self._sent, LANES // STAGES
+        for stage in range(STAGES):
+            own = (self._strata // 2 == stage) & (expected > 0)
+            if not own.any():
+                continue
+            sets, weights = resampled(expected, 1.0 * own, LANES, rng)
+            frames = bench.fresh(eps, rng)
+            kept, weights = resampled(weights, 1.0 * bench.seen(frames, sets).rooted, each, rng)
+            if kept.size:
+                copy_lanes(frames, np.tile(kept, STAGES))
+                words, lanes = (slice(n * stage, n * (stage + 1)) for n in (each // 64, each))
+                start.frames[:, words] = frames[:, words]
+                start.sets[lanes], start.weights[lanes] = sets[kept], weights
+        return start
 
     def fails(self, seen: Seen) -> Flags:
         return seen.rooted
@@ -140,7 +171,8 @@ class Trapped(Population):
         return self._place[self.sets]
 
     def _matters(self, seen: Seen, stratum: Integers, weights: Floats) -> Floats:
-        return np.bincount(stratum, weights / np.maximum(seen.size, 1), len(self._redrawn))
+        small = np.bincount(stratum, weights / np.maximum(seen.size, 1), len(self._redrawn))
+        return small + _STAGE_WORTH * small.max()
 
     def _followed(self, masses: Floats) -> Flags:
         return masses >= max(DEEPEST, NEGLIGIBLE / len(masses) * self._floor(self.eps))

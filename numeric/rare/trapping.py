@@ -1,7 +1,8 @@
 """Lists the small trapping sets around a bit: a few bits with loops, and few checks of degree one.
 
 Such a set is no stopping set, but only those few checks can free it. So a window, or a limit on
-iterations, loses it far more often than a bit on a tree. The search is Wernicke's enumeration of
+iterations, loses it far more often than a bit on a tree. Single loops are left out: every frame has
+many, so they need no planting. The search is Wernicke's enumeration of
 connected subgraphs, which meets each set once.
 """
 
@@ -26,8 +27,8 @@ Words = NDArray[np.uint32]
 
 @register_jitable
 def traps(size: Any, lone: Any, loops: Any, degree: Any) -> Any:
-    """Whether a connected set has fewer ways out than its root alone has, or is a 4-cycle."""
-    return (loops > 0) & (lone > 0) & ((lone < degree) | (size == 2))
+    """Whether a connected set has loops, and is a pair or has fewer ways out than its root."""
+    return (loops > 1) & (lone > 0) & ((lone < degree) | (size == 2))
 
 
 def listed(graph: Graph, erased: Rows, roots: Integers, lanes: Integers, largest: int) -> Integers:

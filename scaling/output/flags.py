@@ -19,14 +19,18 @@ MEANINGS = {
     "deep": "at so low a rate this model can be far too low or too high",
     "no-law": "the model has no law for this code and decoder",
     "upper-bound": "the rates are at most these: too few errors were seen to say more",
-    "poor-mixing": "the subset runs moved too little or disagree, so the rates may be too low",
-    "floor-unseen": "subset runs seldom meet a matrix's small stopping sets: see inspect's floor",
-    "out-of-reach": "the FER is too low for subset simulation, so there are no rates",
+    "poor-mixing": "the runs moved too little or disagree, so the rates may be too low",
+    "floor-unseen": "small stopping sets of the matrix may be missing, so the rates may be too low",
+    "small-unseen": "subset runs seldom meet this decoder's small failures: use method rare",
+    "unsteady": "failures grow or fall along the short chain that stood for this long one",
+    "waterfall-unsure": "the runs disagree on the waterfall columns, which may be too low",
+    "waterfall-bound": "the waterfall is too rare to follow: read its upper end",
+    "out-of-reach": "the FER is too low to measure, so there are no rates",
     "negligible": "fer, ber and bler are only bounds, far below the floor: read the totals",
     "floor": "small stopping sets outweigh the waterfall: read the total columns",
 }
 
-INFORMATIVE = frozenset({"floor", "deep", "negligible"})
+INFORMATIVE = frozenset({"floor", "deep", "negligible", "waterfall-bound"})
 """Flags that leave a ranking sound: the totals count the floor, and `deep` marks the best rates."""
 
 

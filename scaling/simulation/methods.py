@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 from numeric.codes.code import Code
 from numeric.decoders.decoder import Case
-from scaling.simulation import monte_carlo, subset
+from scaling.simulation import monte_carlo, rare, subset
 from scaling.simulation.task import BEYOND_FLOOR, Limits, Record, Task
 
 
@@ -52,5 +52,10 @@ class Method(Protocol):
         """A record for each case, or None if cancelled. None may depend on the other cases."""
 
 
-OFFERED: dict[str, Any] = {"monte-carlo": monte_carlo, "subset": subset}
+OFFERED: dict[str, Any] = {
+    "monte-carlo": monte_carlo,
+    "subset": subset,
+    "rare": rare,
+    rare.ALONE: rare,
+}
 METHODS: dict[str, Method] = OFFERED | {BEYOND_FLOOR: OFFERED["subset"]}

@@ -20,7 +20,7 @@ Rate = float | NDArray[np.float64] | None
 Word = str | NDArray[np.object_] | None
 
 _HEADLINE = (
-    *("runs", "frames", "frame_errors", "fer", "fer_low", "fer_high", "ber", "bler"),
+    *("source", "runs", "frames", "frame_errors", "fer", "fer_low", "fer_high", "ber", "bler"),
     *("mean_iterations", "stopped", "seconds"),
 )
 
@@ -34,6 +34,7 @@ class Simulation(DecodingResult):
     is None. `effective_frames` is how many frames on fresh graphs would give `fer` as precisely,
     and `stopped` names the limit that ended the point. `mean_iterations` counts those that recover
     a bit, under a limit or a square window. A list of limits adds a first axis to every array.
+    Under the method "rare", `source` says whether a row is its own or plain Monte Carlo's.
 
     For a `Matrix`, plain names count every failure, and blocks and `waterfall_` ones need its N.
     `eps` holds the levels of `channel`, whose column has the channel's own name for them.
@@ -88,6 +89,7 @@ class Simulation(DecodingResult):
     flags: Word = None
     seconds: Rate = None
     mean_iterations: Rate = None
+    source: Word = None
     channel: Channel = ERASURE
 
     def columns(self) -> dict[str, Any]:

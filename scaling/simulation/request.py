@@ -76,7 +76,8 @@ def simulate(
         workers: How many threads run batches. By default one for each core.
         resume: A file that records each batch, and from which the run goes on.
         scheduler: The address of a Dask scheduler to run on.
-        method: "monte-carlo", or "subset" for rare events.
+        method: "monte-carlo"; "rare", which gives the same rates at any depth, and uses Monte Carlo
+            where that is quicker; "rare-only", which does not; or "subset", for large failures.
         progress: Whether to show progress on the standard error stream.
         plot: A file to draw the rates in.
 

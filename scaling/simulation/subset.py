@@ -13,7 +13,7 @@ from numeric.codes.code import Code, CoupledCode
 from numeric.codes.ensemble import Ensemble
 from numeric.decoders.decoder import FULL_BP, Case, Decoder
 from numeric.errors import InputError
-from numeric.evolution.thresholds import SELF_STARTING
+from scaling.simulation.runs import cut_short, interval, spread
 from scaling.simulation.task import BEYOND_FLOOR, Limits, Record, Task
 
 if TYPE_CHECKING:
@@ -66,8 +66,8 @@ def batch_size(code: Code, index: int, frames_left: int | None) -> int:
 def run(
     task: Task, index: int, size: int, cases: tuple[Case, ...], cancelled: Callable[[], bool]
 ) -> list[Record] | None:
-    from numeric.subset.population import Cancelled
     from numeric.streams import stream_key
+    from numeric.subset.population import Cancelled
 
     code, key = task.code, int(stream_key(task.seed, *task.code.stream_path(), index))
     try:
@@ -86,41 +86,6 @@ def run(
     return records
 
 
-def spread(runs: list[float]) -> float:
-    """The standard deviation of one run over the mean, or infinity where it cannot be told."""
-    if len(runs) < 2 or not any(runs):
-        return math.inf
-    return float(np.std(np.divide(runs, np.mean(runs)), ddof=1))
-
-
-def interval(runs: list[float]) -> tuple[float, float]:
-    """A 95% interval for the mean of independent runs: Student's, on the logarithm of the mean.
-
-    Runs are skewed to the right, so a sample that lacks its large ones has both too low a mean
-    and too low a spread. The upper end allows for that as it would for log-normal runs.
-    """
-    from scipy.special import stdtrit
-
-    relative = spread(runs)
-    if relative == math.inf:
-        return 0.0, 1.0
-    mean, error = float(np.mean(runs)), relative / math.sqrt(len(runs))
-    width = float(stdtrit(len(runs) - 1, 0.975)) * error
-    return mean * math.exp(-width), min(1.0, mean * math.exp(min(width * (1 + 2 * error), 700)))
-
-
-def _cut_short(task: Task, eps: float) -> bool:
-    """Whether a wave from past the end of the sampled chain could come back and matter."""
-    code = task.code
-    if not isinstance(code, CoupledCode) or not code.ending.endless:
-        return False
-    if task.decoder.window is not None or eps == 0:
-        return False
-    from numeric.graph import bulk_margin
-
-    return bool(code.pattern and code.doping_period) or bulk_margin(code, eps) < SELF_STARTING
-
-
 class Tally:
     """The runs at one ε."""
 
@@ -128,7 +93,8 @@ class Tally:
         self.eps, self.out_of_reach = eps, False
         self.floor = 0.0  # a FER that the caller adds, so that less precision will do
         self._matrix = not isinstance(task.code, CoupledCode)
-        self._cut_short = _cut_short(task, eps)
+        self._counts_small = task.method == "subset" and not (self._matrix or task.decoder.classic)
+        self._cut_short = cut_short(task, eps)
         self._nothing_erased = eps == 0 and not task.code.description().get("punctured")
         # The three rates, then those of the waterfall; the frames tried; the lowest acceptance.
         self.runs: list[tuple[list[float], int, float]] = []
@@ -180,7 +146,8 @@ class Tally:
         doubts = {
             "poor-mixing": self._poor_mixing(),
             "upper-bound": self._cut_short,
-            "floor-unseen": self._floor_unseen(),
+            "floor-unseen": self._matrix and self._unseen(),
+            "small-unseen": self._counts_small and self._unseen(),
         }
         doubt = ";".join(word for word, raised in doubts.items() if raised)
         return columns | {"flags": "out-of-reach" if self.out_of_reach else doubt}
@@ -198,17 +165,18 @@ class Tally:
                 f"upper bound at eps = {self.eps}: waves that start far ahead can free this "
                 "unterminated chain, and subset simulation leaves them out"
             )
-        if self._floor_unseen():
+        if (self._matrix or self._counts_small) and self._unseen():
+            missed = "stopping sets of the matrix" if self._matrix else "losses of this decoder"
             return (
                 "subset simulation follows the failures that are common at higher eps, and may "
-                "miss small stopping sets of the matrix: inspect gives the floor that they imply"
+                f"miss small {missed}: method rare counts them"
             )
         return None
 
-    def _floor_unseen(self) -> bool:
+    def _unseen(self) -> bool:
         """A rate that the runs' own first frames could have seen hides no small set."""
         fer = self._rate(0)
-        return self._matrix and 0 < sum(fer) < _PLAINLY_SEEN * len(fer)
+        return 0 < sum(fer) < _PLAINLY_SEEN * len(fer)
 
     def _rate(self, unit: int) -> list[float]:
         return [rates[unit] for rates, _, _ in self.runs]

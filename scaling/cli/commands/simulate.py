@@ -15,7 +15,9 @@ def simulate(
     codes: CodeOptions,
     decoders: DecoderOptions,
     eps: o.Eps = None,
-    method: str = text("WORD", "monte-carlo (default), or subset for rare events.", "monte-carlo"),
+    method: str = text(
+        "WORD", "monte-carlo (default); rare, for any depth; rare-only; or subset.", "monte-carlo"
+    ),
     max_errors: str | None = text("INT", "Frame errors that end a point (default 100)."),
     max_frames: str | None = text("INT", "Frames that end a point."),
     max_seconds: str | None = text("X", "Time that ends a point."),

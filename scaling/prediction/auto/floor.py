@@ -1,6 +1,5 @@
 """The floor beside a measurement: an ensemble's sets of up to 4 bits, or those of a matrix."""
 
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,19 +69,8 @@ def put_matrix_floor(
     columns["total_fer_low"][rows] = np.maximum(columns["total_fer_low"][rows], bound / FLOOR_ERROR)
 
 
-@lru_cache(1)
 def _found_sets(matrix: Any, decoder: Decoder, seed: int) -> "FoundSets":
-    from numeric.codes.circulants import circulant_sizes
-    from numeric.matrices.floor_search import FloorSearch
-    from numeric.matrices.stopping_sets import smallest_stopping_sets
-    from numeric.peeling import flood
+    from numeric.matrices.floor_search import found_sets
 
-    Z = next(circulant_sizes(matrix.H))
-    search = FloorSearch(matrix, Z, smallest_stopping_sets(matrix.H, Z), decoder, flood, seed)
-    try:
-        with interruptible():
-            search.run()
-    except KeyboardInterrupt as stop:
-        vars(stop)["found"] = search.found()  # raised and not returned, so that it is not cached
-        raise
-    return search.found()
+    with interruptible():
+        return found_sets(matrix, decoder, seed)

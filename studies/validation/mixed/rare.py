@@ -1,0 +1,65 @@
+"""Holds the method `rare`, without its fall-back, to the Monte Carlo counts of the mixed draw.
+
+    python studies/validation/mixed/rare.py measure   # adds what rare.csv lacks
+    python studies/validation/mixed/rare.py report
+
+Each point runs on one core to the precision of 30 errors, or for `SECONDS`.
+"""
+
+import csv
+import runpy
+import sys
+import warnings
+from pathlib import Path
+
+from scaling import simulate
+
+HERE = Path(__file__).parent
+count = runpy.run_path(str(HERE / "count.py"))
+
+SECONDS = 15
+COLUMNS = ["draw", "index", "runs", "seconds", "flags", *count["RATES"]]
+
+
+def read(name):
+    path = HERE / name
+    rows = csv.DictReader(path.read_text("utf-8").splitlines()) if path.exists() else ()
+    return {(row["draw"], row["index"]): row for row in rows}
+
+
+def measure():
+    warnings.simplefilter("ignore")
+    for key, row in read("counts.csv").items():
+        if key not in (done := read("rare.csv")):
+            code, decoder = count["draw"]["case_of"](row)
+            how = {"max_errors": 30, "max_seconds": SECONDS, "seed": 3, "workers": 1}
+            found = simulate(code, float(row["eps"]), method="rare-only", **how, **decoder)
+            cells = [*key, found.runs, f"{found.seconds:.1f}", found.flags]
+            cells += [f"{getattr(found, name):.4g}" for name in count["RATES"]]
+            with (HERE / "rare.csv").open("a", encoding="utf-8", newline="") as file:
+                csv.writer(file, lineterminator="\n").writerows([COLUMNS] * (not done) + [cells])
+
+
+def overlap(one, other, name):
+    ends = [float(row[f"{name}_{end}"]) for end in ("low", "high") for row in (one, other)]
+    return max(ends[:2]) <= min(ends[2:])
+
+
+def report():
+    """A row of the waterfall needs 10 errors of its own."""
+    counts, rare = read("counts.csv"), read("rare.csv")
+    print("| points | rate | intervals overlap | least and most ratio |\n|---|---|---|---|")
+    for draw in count["SEEDS"]:
+        for name in ("fer", "ber", "bler", "raw_fer", "waterfall_fer"):
+            keys = [key for key in rare if key[0] == draw]
+            if name == "waterfall_fer":
+                keys = [key for key in keys if int(counts[key]["waterfall_frame_errors"]) >= 10]
+            if keys:
+                ratios = [float(rare[key][name]) / float(counts[key][name]) for key in keys]
+                held = sum(overlap(rare[key], counts[key], name) for key in keys)
+                span = f"{min(ratios):.2f}, {max(ratios):.2f}"
+                print(f"| {draw} | `{name}` | {held} of {len(keys)} | {span} |")
+
+
+if __name__ == "__main__":
+    {"measure": measure, "report": report}[sys.argv[1]]()
