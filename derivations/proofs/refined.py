@@ -41,7 +41,7 @@ def closed_forms() -> Iterator[Identity]:
 
     form = refined.corrected_drift
     d, delta, h, c_1, c_2 = form.symbols
-    ends = (
+    ends: tuple[Any, ...] = (
         form.expr.subs(delta, 0) - d,
         form.expr.subs(c_1, 0) - (d - delta * c_2),
         form.expr.diff(h) - delta * c_1,

@@ -26,10 +26,13 @@ EVERY_LANE = np.arange(LANES)
 
 class Seen(NamedTuple):
     """By lane, without size-2 stopping sets: the watched bits lost, or 0 if no counted one is; the
-    first position that lost one; and whether the root of the lane's planted set is lost."""
+    first and last positions that lost one, and the start of their longest run; and whether the root
+    of the lane's planted set is lost."""
 
     size: Integers
     first: Integers
+    last: Integers
+    main: Integers
     rooted: Flags
 
 
@@ -92,7 +95,11 @@ class Bench:
         roots = self.planted.bits[sets, 0] if self.planted else np.full(LANES, -1)
         rooted = self.left[roots, EVERY_LANE >> 6] >> (EVERY_LANE & 63).astype(np.uint64) & 1
         size = (counts[WATCHED] * (counts[BITS] > 0)).astype(np.int64)
-        return Seen(size, unpack(blocks).argmax(axis=0), rooted.astype(bool))
+        lossy, places = unpack(blocks), np.arange(len(blocks), dtype=np.int32)[:, None]
+        runs = places - np.maximum.accumulate(np.where(lossy, -1, places), axis=0)
+        last, end = (len(blocks) - 1 - x[::-1].argmax(axis=0) for x in (lossy, runs))
+        main = np.minimum(end + 1 - runs[end, EVERY_LANE], len(blocks) - 1)
+        return Seen(size, lossy.argmax(axis=0), last, main, rooted.astype(bool))
 
 
 def _frames(rows: Rows, sent: Flags, rng: np.random.Generator) -> Frames:

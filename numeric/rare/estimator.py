@@ -15,7 +15,7 @@ import numpy as np
 
 from numeric.codes.code import Code, CoupledCode
 from numeric.decoders.decoder import FULL_BP, Decoder
-from numeric.decoders.sliced.census import BITS, RAW
+from numeric.decoders.sliced.census import BITS, RAW, Losses
 from numeric.decoders.sliced.frames import errors_by_lane
 from numeric.graph import Graph, chain_positions, sample_graph
 from numeric.lanes import LANES
@@ -191,7 +191,7 @@ class _Run:
 
     def _plain_from(self, eps: float, rng: np.random.Generator) -> Plain:
         shared = self._shared
-        how = shared.sizes, shared.early, self._floor, self._favour
+        how = shared.sizes, shared.early, self._stand_in.middle.start, self._floor, self._favour
         if eps >= shared.top:
             return Plain(self._bench.on(self._bench.base), eps, *how, rng)
         self._plain = self._plain or Plain(self._bench, shared.top, *how, self._rng(2))
@@ -208,8 +208,13 @@ class _Run:
         sample = sample._replace(weights=sample.weights * plain.counts(seen, plain.stratum))
         left = Causes(plain.bench, sample, seen, self._source.rules).none()
         sample = sample._replace(weights=sample.weights * left)
-        running_on = self._stand_in.running_on(plain.bench, self._key, sample, eps, seen.first)
-        return self._by_region(losses, sample.weights, seen.first), running_on
+        running_on = self._stand_in.running_on(plain.bench, self._key, sample, eps, seen.main)
+        # A frame fails at its first loss, but a large loss may follow an unrelated small one.
+        errors, at_first = (
+            self._by_region(losses, sample.weights, x) for x in (seen.main, seen.first)
+        )
+        errors[:, :2, 0] = at_first[:, :2, 0]
+        return errors, running_on
 
     def _on_trapping_sets(self, eps: float, negligible: float, rng: np.random.Generator) -> Floats:
         library, bench = self._trapping_library()
@@ -246,11 +251,11 @@ class _Run:
             chosen, number = resampled(found.number, priorities, _TRAPPING_SETS, rng)
             if chosen.size:
                 planted = self._source.plant(graph, found, chosen, rng)
-                library = Library(number, *(x[chosen] for x in found[1:-1]), planted.bits)
+                library = Library._make([number, *(x[chosen] for x in found[1:-1]), planted.bits])
                 self._library = library, self._bench.on(graph, planted)
         return self._library
 
-    def _by_region(self, losses: np.ndarray, weights: Floats, places: Integers) -> Floats:
+    def _by_region(self, losses: Losses, weights: Floats, places: Integers) -> Floats:
         each = errors_by_lane(losses, self._bench.base.N) * weights
         regions = self._stand_in.regions(places)
         return np.array([each[..., regions == k].sum(axis=-1) for k in range(AFTER + 1)])

@@ -54,7 +54,7 @@ class StandIn:
 
     @property
     def favour(self) -> Floats:
-        """How much more a failure is worth following, by its first position."""
+        """How much more a failure is worth following, by its position."""
         favour = np.ones(self.code.L)
         favour[self.middle] = min(1 + self.extra / max(len(self.middle), 1), _MOST_FAVOUR)
         return favour
@@ -70,12 +70,14 @@ class StandIn:
         if not self.extra:
             return short
         more = errors[FIRST_HALF:AFTER].sum(axis=0) * self.extra / len(self.middle)
-        whole, fer = short + more, np.clip(short[:, 0], 1e-300, 1 - 1e-12)
-        whole[:, 0] = -np.expm1(np.log1p(-fer) * whole[:, 0] / fer)
+        whole, fer = short + more, np.minimum(short[:, 0], 1)
+        # Only the frames that have not failed so far can first fail in the middle.
+        reached = 1 - errors[:SECOND_HALF, :, 0].sum(axis=0)
+        whole[:, 0] = fer - (1 - fer) * np.expm1(-more[:, 0] / np.maximum(reached, 1e-12))
         return whole
 
     def running_on(
-        self, bench: Bench, key: int, sample: Sample, eps: float, first: Integers
+        self, bench: Bench, key: int, sample: Sample, eps: float, places: Integers
     ) -> Floats:
         """The bits and blocks that these failures lose in the extra positions.
 
@@ -85,7 +87,7 @@ class StandIn:
         if not self.extra or not isinstance(code, CoupledCode) or window is None:
             return np.zeros(2)
         cut = code.L - window - code.memory - 1
-        before = np.where(first < self.middle.stop, sample.weights, 0)
+        before = np.where(places < self.middle.stop, sample.weights, 0)
         if not (losses_within(bench.graph, bench.left, range(cut - 1, code.L))[0] @ before).any():
             return np.zeros(2)
         added = min(self.extra, _FOLLOWED, max(_FOLLOWED_BITS // bench.base.N, 2 * _SEGMENTS))
@@ -103,7 +105,7 @@ class StandIn:
         shifts = np.arange(0, self.extra, len(self.middle))
         copies = np.minimum((self.extra - shifts) / len(self.middle), 1)
         ahead = np.maximum(self.extra - shifts - len(self.middle), 0)
-        within = np.where(first >= self.middle.start, before, 0)
+        within = np.where(places >= self.middle.start, before, 0)
         return np.array(
             [
                 _summed(lost[:, unit] @ before, ends, np.array([self.extra]))[0]

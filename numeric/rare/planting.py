@@ -153,7 +153,7 @@ def _plant(
                     changed.append(edge // slots)
             rows = [0][:0]
             for k, bit in enumerate(changed):
-                rows.extend((i, bit, np.int64(k < size)))
+                rows.extend((i, bit, int(k < size)))
                 for slot in range(slots):
                     check = _check_at(wiring, wiring.socket[bit * slots + slot])
                     for earlier in range(slot if check >= 0 else 0):

@@ -28,8 +28,13 @@ def resampled(
 
 def within_strata(weights: Floats, strata: Integers, shares: Floats) -> Floats:
     """Priorities that give each stratum its share, and go by weight within it."""
-    totals = np.bincount(strata, weights, len(shares))
-    return np.asarray(shares[strata] * weights / np.where(totals > 0, totals, 1)[strata])
+    sums = totals(strata, weights, len(shares))
+    return np.asarray(shares[strata] * weights / np.where(sums > 0, sums, 1)[strata])
+
+
+def totals(strata: Integers, weights: Floats, count: int) -> Floats:
+    """The weight in each of so many strata."""
+    return np.bincount(strata, weights, count).astype(float)
 
 
 @kernel()

@@ -48,7 +48,8 @@ class Types(NamedTuple):
         ends = np.cumsum([0, *(int(bit.share * N) for bit in bits)])
         unknown = np.add.reduceat(graph.roles.reshape(-1, N) != KNOWN, ends[:-1], 1, np.int64)
         return cls(
-            *np.moveaxis(slots, -1, 0).copy(),
+            slots[..., 0].copy(),
+            slots[..., 1].copy(),
             check,
             sockets,
             np.array([int(share * N) for share in code.coupling.edge_shares]),
@@ -73,7 +74,7 @@ class Shapes(NamedTuple):
     lone: Integers
     weight: Floats
 
-    def rows(self, which: NDArray[np.generic]) -> "Shapes":
+    def rows(self, which: Integers | NDArray[np.bool_]) -> "Shapes":
         return Shapes._make(column[which] for column in self)
 
     @property
@@ -140,7 +141,9 @@ def _roots(types: Types, favour: Floats, room: int, rng: np.random.Generator) ->
     return Shapes(place, kind, link, np.full(place.shape, -1, np.int16), 0 * chosen, weight)
 
 
-def _thinned(sets: Shapes, steer: Floats, count: int, rng: np.random.Generator) -> Shapes:
+def _thinned(
+    sets: Shapes, steer: NDArray[np.floating], count: int, rng: np.random.Generator
+) -> Shapes:
     """Those with few checks of degree one weigh least, and are the ones that will close."""
     shares = _LONE_SHARE ** np.arange(sets.lone.max(initial=0) + 1)
     priorities = within_strata(sets.weight * steer, sets.lone, shares)

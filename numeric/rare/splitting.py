@@ -21,14 +21,17 @@ import numpy as np
 from numeric.lanes import LANES, Rows, empty_rows, pack
 from numeric.rare.bench import Bench, Flags, Seen
 from numeric.rare.moves import recounted, redrawn
-from numeric.rare.resampling import Floats, Integers, copy_lanes, resampled, within_strata
+from numeric.rare.resampling import Floats, Integers, copy_lanes, resampled, totals, within_strata
 
 # These set the work and the variance. None moves the mean.
 _SURVIVAL, _ACCEPTANCE = 0.65, 0.35
 _STRETCH = (2, 8)  # positions whose erasures are counted together
 _IDLE_SHARE = 0.1  # of a leading stratum's lanes, for one that adds nothing yet
 _TELLING_LANES = 48
-_LONGEST_STEP = 0.5
+_FIRST_STEP, _LONGEST_STEP = 0.2, 0.5  # in log ε; the first over √N
+# The share of its bits that a move takes, by kind, in steps. Both shrink as a failure gets fragile.
+_FIRST_SHARES = (25.0, 5.0)
+_SHALLOW = 12  # steps, after which each has two moves of each kind
 
 _MOVES = _RECOUNT, _REDRAW = range(2)
 
@@ -43,7 +46,7 @@ class Sample(NamedTuple):
 
 class Population(ABC):
     """`floor` gives the FER that is known besides at an ε, and `favour` how much a failure counts
-    by its first position. `acceptance` is the lowest share of changes kept in a leading stratum."""
+    by its position. `acceptance` is the lowest share of changes kept in a leading stratum."""
 
     def __init__(
         self,
@@ -58,9 +61,9 @@ class Population(ABC):
         self.bench, self.eps, self._floor, self._favour, self._rng = bench, eps, floor, favour, rng
         self.frames, self.sets, self.weights = start
         self.stratum = self._first_strata()
-        self._redrawn = np.full((strata, len(_MOVES)), 0.3)
-        self._step = 0.5 / math.sqrt(bench.base.N)
-        self._moves: list[float] = []
+        self._redrawn = np.tile(_FIRST_SHARES, (strata, 1))
+        self._step = _FIRST_STEP / math.sqrt(bench.base.N)
+        self._depth, self._moves = 0, list[float]()
         self._renew(bench.seen(self.frames, self.sets))
 
     @property
@@ -70,7 +73,7 @@ class Population(ABC):
     @property
     def steps(self) -> int:
         """How often all lanes were decoded on the way."""
-        return 1 + len(self._moves) + len(self._moves) // len(_MOVES)
+        return 1 + self._depth + len(self._moves)
 
     @property
     def acceptance(self) -> float:
@@ -99,8 +102,9 @@ class Population(ABC):
         drop = np.log(lanes / (kept + 0.5), where=lanes >= _TELLING_LANES, out=0 * lanes).max()
         quicker = (-math.log(_SURVIVAL) / max(drop, 1e-3)) ** 0.4
         self._step = min(self._step * min(max(quicker, 0.6), 1.5), _LONGEST_STEP)
+        self._depth += 1
         self._renew(seen)
-        for kind in _MOVES if self.mass else ():
+        for kind in list(_MOVES) * (1 + (self._depth > _SHALLOW)) if self.mass else ():
             self._move(kind)
 
     def _renew(self, seen: Seen) -> None:
@@ -109,7 +113,7 @@ class Population(ABC):
         counted = weights * self._favour[self._places(seen)[lane]]
         matters = self._matters(Seen._make(x[lane] for x in seen), stratum, counted)
         shares = (np.sqrt(matters) + _IDLE_SHARE * math.sqrt(matters.max() or 1)) * self._followed(
-            np.bincount(stratum, weights, len(matters))
+            totals(stratum, weights, len(matters))
         )
         parents, weights = resampled(
             weights, within_strata(counted, stratum, shares), LANES, self._rng
@@ -125,7 +129,8 @@ class Population(ABC):
         sent, rng = self.bench.sent_bits, self._rng
         sets, redrawing = self._proposed_sets()
         lanes = self._by_stratum(redrawing)
-        counts = np.ceil(self._redrawn[:, kind] * len(sent) * (lanes > 0)).astype(int)
+        shares = np.minimum(self._redrawn[:, kind] * self._step, 1)
+        counts = np.ceil(shares * len(sent) * (lanes > 0)).astype(int)
         bits = sent[rng.choice(len(sent), counts.max(), replace=False)]
         erased, allowed = self.frames[bits], empty_rows(len(bits))
         for stratum in np.flatnonzero(lanes):
@@ -141,11 +146,11 @@ class Population(ABC):
 
         accepted = self._by_stratum(kept & redrawing)
         surplus = (accepted - _ACCEPTANCE * lanes) / (lanes + _TELLING_LANES / 4)
-        self._redrawn[:, kind] = np.minimum(self._redrawn[:, kind] * np.exp(surplus), 1)
+        self._redrawn[:, kind] = shares * np.exp(surplus) / self._step
         self._moves.append(float(accepted.sum() / max(lanes.sum(), 1)))
 
     def _by_stratum(self, values: Flags | float) -> Floats:
-        return np.bincount(self.stratum, np.ones(LANES) * values, len(self._redrawn))
+        return totals(self.stratum, np.ones(LANES) * values, len(self._redrawn))
 
     @abstractmethod
     def fails(self, seen: Seen) -> Flags:

@@ -28,7 +28,7 @@ _SWAPPING, _LEAST_SWAPPED = 0.3, 0.03
 
 
 class Plain(Population):
-    """A cell is a range of `sizes`, with a loss before position `early` or without.
+    """A cell is a range of `sizes`, with a loss anywhere, before `early`, or from `late` on.
 
     At first one stratum stands for every cell. When the failures that are at least as bad as some
     cell's have become few in it, they are copied into a stratum that keeps to them, and that stands
@@ -41,12 +41,13 @@ class Plain(Population):
         eps: float,
         sizes: list[int],
         early: int,
+        late: int,
         floor: Callable[[float], float],
         favour: Floats,
         rng: np.random.Generator,
     ) -> None:
-        befores = [len(favour), early][: 1 + (early > 0)]
-        self._least, self._before = np.array([(s, b) for s in sizes for b in befores]).T
+        parts = [(len(favour), 0), *[(early, 0)] * (early > 0), *[(len(favour), late)] * (late > 0)]
+        self._least, self._before, self._from = np.array([(s, *p) for s in sizes for p in parts]).T
         cells = len(self._least)
         self._owner, self._may_fork = np.zeros(cells, np.int64), np.arange(cells) > 0
         self._due: list[int] = []
@@ -65,13 +66,14 @@ class Plain(Population):
         return np.asarray((self._owner[cell] == stratum) & (seen.size > 0))
 
     def _within(self, seen: Seen, cell: Integers | int) -> Flags:
-        return np.asarray((seen.size >= self._least[cell]) & (seen.first < self._before[cell]))
+        placed = (seen.first < self._before[cell]) & (seen.last >= self._from[cell])
+        return np.asarray((seen.size >= self._least[cell]) & placed)
 
     def _first_strata(self) -> Integers:
         return np.zeros(LANES, np.int64)
 
     def _places(self, seen: Seen) -> Integers:
-        return seen.first
+        return seen.main
 
     def _particles(self, seen: Seen, weights: Floats) -> tuple[Integers, Integers, Floats]:
         """A fork comes a step after its cause, or it would follow the counts' chance lows."""
@@ -95,7 +97,8 @@ class Plain(Population):
         return lane, stratum, weights
 
     def _inside(self, cell: int) -> Flags:
-        return np.asarray((self._least >= self._least[cell]) & (self._before <= self._before[cell]))
+        placed = (self._before <= self._before[cell]) & (self._from >= self._from[cell])
+        return np.asarray((self._least >= self._least[cell]) & placed)
 
     def _matters(self, seen: Seen, stratum: Integers, weights: Floats) -> Floats:
         weights, floor = weights * self.counts(seen, stratum), self._floor(self.eps)
@@ -151,9 +154,11 @@ class Trapped(Population):
             own = (self._strata // 2 == stage) & (expected > 0)
             if not own.any():
                 continue
-            sets, weights = resampled(expected, 1.0 * own, LANES, rng)
+            sets, weights = resampled(expected, own.astype(float), LANES, rng)
             frames = bench.fresh(eps, rng)
-            kept, weights = resampled(weights, 1.0 * bench.seen(frames, sets).rooted, each, rng)
+            kept, weights = resampled(
+                weights, bench.seen(frames, sets).rooted.astype(float), each, rng
+            )
             if kept.size:
                 copy_lanes(frames, np.tile(kept, STAGES))
                 words, lanes = (slice(n * stage, n * (stage + 1)) for n in (each // 64, each))

@@ -19,8 +19,10 @@ Count = int | NDArray[np.int64] | None
 Rate = float | NDArray[np.float64] | None
 Word = str | NDArray[np.object_] | None
 
+_WATERFALL = ("waterfall_fer", "waterfall_fer_low", "waterfall_fer_high")
 _HEADLINE = (
     *("source", "runs", "frames", "frame_errors", "fer", "fer_low", "fer_high", "ber", "bler"),
+    *_WATERFALL,
     *("mean_iterations", "stopped", "seconds"),
 )
 
@@ -99,7 +101,8 @@ class Simulation(DecodingResult):
     def headline(self) -> tuple[str, ...]:
         columns = self.columns()
         point = (*self.channel.columns(), "method", "seed", self.channel.level_name)
-        shown = (*SETTINGS, *point, *(name for name in _HEADLINE if columns[name] is not None))
+        names = (name for name in _HEADLINE if self.source is not None or name not in _WATERFALL)
+        shown = (*SETTINGS, *point, *(name for name in names if columns[name] is not None))
         return shown if self.flags is None else (*shown, "flags")
 
     def __repr__(self) -> str:

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from numeric import arguments
-from numeric.codes.code import CoupledCode
 from scaling.simulation import tally
 from scaling.simulation.runs import cut_short, interval, spread
 from scaling.simulation.tally import UNITS, WAYS
@@ -22,6 +21,7 @@ _LEAST_ACCEPTANCE = 0.03
 _MOST_SPREAD = 2.0  # standard deviation of the runs over their mean
 _TELLING = 0.3  # of a rate: what may be missing from it without a flag
 _MOST_DRIFT = 1.5  # between the halves of a short chain's middle
+_ADDING_UP = 1 / 32  # of N: the mean small loss of a frame at which many may make N/4
 _WATERFALL = WAYS.index("waterfall_")
 
 
@@ -145,10 +145,8 @@ class Tally:
             doubts["floor-unseen"] = (
                 f"stopping sets that the search missed may add {unlisted:.1g} to the FER"
             )
-        if self._unsteady():
-            doubts["unsteady"] = (
-                "failures are not equally common along the short chain that stands for this one"
-            )
+        if reason := self._unsteady():
+            doubts["unsteady"] = f"a short chain stood for this one, but {reason}"
         if self._task.code.N is not None and not self._out_of_reach():
             if not self._follows_waterfall():
                 doubts["waterfall-bound"] = "the waterfall is too rare to follow"
@@ -160,13 +158,20 @@ class Tally:
         kept = float(np.mean([run.acceptance for run in self._runs]))
         return f"only {kept:.1%} of the changes were kept" if kept < _LEAST_ACCEPTANCE else None
 
-    def _unsteady(self) -> bool:
-        """Whether the halves differ by more than chance, and by enough to matter."""
-        first, second = np.array([run.halves for run in self._runs]).T
-        if len(first) < LEAST_RUNS or not isinstance(self._task.code, CoupledCode):
-            return False
+    def _unsteady(self) -> str | None:
+        """The halves of its middle must differ by more than chance, and by enough to matter."""
+        (first, second), code = np.array([run.halves for run in self._runs]).T, self._task.code
+        if not (first + second).any():
+            return None
+        small = np.mean(self._rate(0, 1)) - np.mean(self._rate(_WATERFALL, 1))
+        if small * code.sent_bits > _ADDING_UP * code.block_length():
+            return "small losses may add up to large ones along it, which the waterfall lacks"
         excess = [a - _MOST_DRIFT * b for a, b in ((first, second), (second, first))]
-        return any(x.mean() > 2 * x.std(ddof=1) / math.sqrt(len(x)) > 0 for x in excess)
+        if len(first) >= LEAST_RUNS and any(
+            x.mean() > 2 * x.std(ddof=1) / math.sqrt(len(x)) for x in excess
+        ):
+            return "failures are not equally common along its middle"
+        return None
 
     def _out_of_reach(self) -> bool:
         return not any(self._rate(0)) and self._missing()[0] > 0

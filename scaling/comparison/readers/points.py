@@ -32,6 +32,7 @@ from scaling.simulation.recorded import results_of
 from scaling.simulation.resume import Entry, entries_in, is_resume_file
 
 _LONGEST_LINE = 2**20
+_RARE = ("rare", "rare-only")
 _Runs = dict[tuple[Setting, str, bool], list[RowRates]]
 
 
@@ -49,7 +50,7 @@ class SimulatedPoints:
     """The columns of the matrix that the rows are about, if `code` is not that matrix."""
     counted: str
     subset: bool
-    """Whether they come from subset simulation, and not from Monte Carlo."""
+    """Whether they come from a method for rare events, and are not counts."""
     values: dict[str, NDArray[np.float64]]
     flags: tuple[str, ...]
     """Those that the file gives each point, parted by `;`."""
@@ -189,12 +190,15 @@ def _runs(
         subset = row.text("method") == "subset" or row.remark("counted") == "waterfall"
         # Subset simulation of a matrix counts every failure, so its rates are the raw ones too.
         large_only = subset and row.is_blank("matrix")
+        subset |= row.text("method") in _RARE
         frames = None if row.is_blank("frames") else row.count("frames")
         if isinstance(setting, str):
             remarks.pass_over(place, setting)
         elif row.is_blank("fer") if subset else frames == 0:
             remarks.pass_over(place, "no frames")  # a run that was interrupted before this point
-        elif raw and (large_only or (row.text("method") == "monte-carlo" and not has_raw)):
+        elif raw and (
+            large_only or (row.text("method") in ("monte-carlo", *_RARE) and not has_raw)
+        ):
             raise InputError(f"{place}: --raw needs raw counts, and this row has none")
         else:
             counted = "waterfall" if large_only else "raw_total" if raw else "total"
@@ -211,7 +215,7 @@ def _identity(row: RowReader, rates: dict[str, float]) -> Hashable | None:
         return repr(rates)
     if row.is_blank("seed"):
         return None
-    if row.text("method") in ("monte-carlo", "subset"):  # our own seed fixes every frame
+    if row.text("method") in ("monte-carlo", "subset", *_RARE):  # our own seed fixes every frame
         return row.text("seed"), rates["eps"]
     return tuple(row.row.cells)
 
