@@ -27,6 +27,7 @@ from numeric.rare.resampling import Floats, Integers, copy_lanes, resampled, tot
 _SURVIVAL, _ACCEPTANCE = 0.65, 0.35
 _STRETCH = (2, 8)  # positions whose erasures are counted together
 _IDLE_SHARE = 0.1  # of a leading stratum's lanes, for one that adds nothing yet
+_LEAST_DROP = 0.02
 _TELLING_LANES = 48
 _FIRST_STEP, _LONGEST_STEP = 0.2, 0.5  # in log ε; the first over √N
 # The share of its bits that a move takes, by kind, in steps. Both shrink as a failure gets fragile.
@@ -63,6 +64,7 @@ class Population(ABC):
         self.stratum = self._first_strata()
         self._redrawn = np.tile(_FIRST_SHARES, (strata, 1))
         self._step = _FIRST_STEP / math.sqrt(bench.base.N)
+        self._drops = np.full(strata, -math.log(_SURVIVAL))  # of log mass in a step, lately
         self._depth, self._moves = 0, list[float]()
         self._renew(bench.seen(self.frames, self.sets))
 
@@ -99,7 +101,9 @@ class Population(ABC):
         self.weights, self.eps = self.weights * self._reweighting(eps / self.eps), eps
         seen = self.bench.seen(self.frames, self.sets)
         lanes, kept = self._by_stratum(1.0), self._by_stratum(self.fails(seen))
-        drop = np.log(lanes / (kept + 0.5), where=lanes >= _TELLING_LANES, out=0 * lanes).max()
+        drops = np.log((lanes + 0.5) / (kept + 0.5))
+        drop = drops[lanes >= _TELLING_LANES].max(initial=0)
+        self._drops += np.where(lanes > 0, drops - self._drops, 0) / 3
         quicker = (-math.log(_SURVIVAL) / max(drop, 1e-3)) ** 0.4
         self._step = min(self._step * min(max(quicker, 0.6), 1.5), _LONGEST_STEP)
         self._depth += 1
@@ -108,10 +112,11 @@ class Population(ABC):
             self._move(kind)
 
     def _renew(self, seen: Seen) -> None:
-        """Fill all lanes from those that fail."""
+        """Fill all lanes from those that fail, and share them among the strata by Neyman's rule."""
         lane, stratum, weights = self._particles(seen, self.weights * self.fails(seen))
         counted = weights * self._favour[self._places(seen)[lane]]
         matters = self._matters(Seen._make(x[lane] for x in seen), stratum, counted)
+        matters *= self._drops + _LEAST_DROP  # the variance that a step adds
         shares = (np.sqrt(matters) + _IDLE_SHARE * math.sqrt(matters.max() or 1)) * self._followed(
             totals(stratum, weights, len(matters))
         )

@@ -1,6 +1,6 @@
 """Holds the method `rare`, without its fall-back, to the Monte Carlo counts of the mixed draw.
 
-    python studies/validation/mixed/rare.py measure   # adds what rare.csv lacks
+    python studies/validation/mixed/rare.py measure [K N]   # adds what rare.csv lacks: part K of N
     python studies/validation/mixed/rare.py report
 
 Each point runs on one core to the precision of 30 errors, or for `SECONDS`.
@@ -17,7 +17,7 @@ from scaling import simulate
 HERE = Path(__file__).parent
 count = runpy.run_path(str(HERE / "count.py"))
 
-SECONDS = 15
+SECONDS = 60
 COLUMNS = ["draw", "index", "runs", "seconds", "flags", *count["RATES"]]
 
 
@@ -27,17 +27,19 @@ def read(name):
     return {(row["draw"], row["index"]): row for row in rows}
 
 
-def measure():
+def measure(part=0, parts=1):
     warnings.simplefilter("ignore")
-    for key, row in read("counts.csv").items():
-        if key not in (done := read("rare.csv")):
+    for key, row in list(read("counts.csv").items())[part::parts]:
+        if key not in read("rare.csv"):
             code, decoder = count["draw"]["case_of"](row)
             how = {"max_errors": 30, "max_seconds": SECONDS, "seed": 3, "workers": 1}
             found = simulate(code, float(row["eps"]), method="rare-only", **how, **decoder)
             cells = [*key, found.runs, f"{found.seconds:.1f}", found.flags]
             cells += [f"{getattr(found, name):.4g}" for name in count["RATES"]]
             with (HERE / "rare.csv").open("a", encoding="utf-8", newline="") as file:
-                csv.writer(file, lineterminator="\n").writerows([COLUMNS] * (not done) + [cells])
+                csv.writer(file, lineterminator="\n").writerows(
+                    [COLUMNS] * (not file.tell()) + [cells]
+                )
 
 
 def overlap(one, other, name):
@@ -62,4 +64,4 @@ def report():
 
 
 if __name__ == "__main__":
-    {"measure": measure, "report": report}[sys.argv[1]]()
+    {"measure": measure, "report": report}[sys.argv[1]](*map(int, sys.argv[2:]))

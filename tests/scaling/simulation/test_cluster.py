@@ -82,6 +82,13 @@ def test_every_kind_of_code_and_decoder_counts_the_same_on_a_cluster(in_process)
         assert counts(far) == counts(simulate(code, 0.35, **options))
 
 
+def test_rare_measures_the_same_on_a_cluster(in_process):
+    options = {"method": "rare", "max_errors": 3, "seed": 1}
+    far = simulate(CODE, [0.3, 0.55], scheduler=in_process.scheduler_address, **options)
+    assert far.source.tolist() == ["rare", "monte-carlo"]
+    assert far.fer.tolist() == simulate(CODE, [0.3, 0.55], **options).fer.tolist()
+
+
 def test_a_worker_with_other_source_is_refused(monkeypatch, in_process):
     monkeypatch.setattr(source, "package_digest", lambda *_: "0" * 64)
     with pytest.raises(ValueError, match=r"client's source .* got 0+ at tcp://127") as refusal:
