@@ -47,20 +47,23 @@ def overlap(one, other, name):
     return max(ends[:2]) <= min(ends[2:])
 
 
+def agreement(pairs, name):
+    """Two cells: how many pairs of intervals overlap, and the least and the most ratio."""
+    ratios = [float(one[name]) / max(float(other[name]), 1e-300) for one, other in pairs]
+    held = sum(overlap(*pair, name) for pair in pairs)
+    return f"{held} of {len(pairs)} | {min(ratios):.2f}, {max(ratios):.2f}"
+
+
 def report():
     """A row of the waterfall needs 10 errors of its own."""
     counts, rare = read("counts.csv"), read("rare.csv")
     print("| points | rate | intervals overlap | least and most ratio |\n|---|---|---|---|")
     for draw in count["SEEDS"]:
-        for name in ("fer", "ber", "bler", "raw_fer", "waterfall_fer"):
-            keys = [key for key in rare if key[0] == draw]
-            if name == "waterfall_fer":
-                keys = [key for key in keys if int(counts[key]["waterfall_frame_errors"]) >= 10]
-            if keys:
-                ratios = [float(rare[key][name]) / float(counts[key][name]) for key in keys]
-                held = sum(overlap(rare[key], counts[key], name) for key in keys)
-                span = f"{min(ratios):.2f}, {max(ratios):.2f}"
-                print(f"| {draw} | `{name}` | {held} of {len(keys)} | {span} |")
+        pairs = [(row, counts[key]) for key, row in rare.items() if key[0] == draw]
+        for name in ("fer", "ber", "bler", "raw_fer"):
+            print(f"| {draw} | `{name}` | {agreement(pairs, name)} |")
+        if large := [pair for pair in pairs if int(pair[1]["waterfall_frame_errors"]) >= 10]:
+            print(f"| {draw} | `waterfall_fer` | {agreement(large, 'waterfall_fer')} |")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-"""Measures subset simulation, and prints the tables of docs/rare-events.md.
+"""Measures subset simulation, and prints the tables of docs/subset.md.
 
-python studies/benchmarks/rare_events.py speed [--runs N]
-python studies/benchmarks/rare_events.py agreement|ladder [--workers N] [--resume FILE]
+python studies/benchmarks/subset.py speed [--runs N]
+python studies/benchmarks/subset.py agreement|ladder [--workers N] [--resume FILE]
 """
 
 import argparse
