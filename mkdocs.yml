@@ -22,6 +22,7 @@ nav:
       - matrices.md
       - simulation.md
       - rare-events.md
+      - subset.md
       - cluster.md
       - compare.md
       - plots.md

@@ -34,7 +34,7 @@ _LOWEST_TOP = 1e-6  # with punctured bits, most frames may fail at any ε
 _VAST = 4  # positions' worth of erasures, from which a loss may be the whole rest of the chain
 _TRAPPING_SETS, _LONE_WORTH = 1024, 0.2
 _PAIR_SHARE = 0.25
-_SLIGHT, _SELDOM = 0.003, 8
+_SLIGHT, _SELDOM = 0.02, 8
 
 
 class Estimate(NamedTuple):
@@ -60,13 +60,12 @@ class _Parts(NamedTuple):
     decodings: int
     acceptance: float
 
-    @property
-    def slight(self) -> list[bool]:
+    def slight(self, waterfall: bool) -> list[bool]:
         """Whether the plain frames add next to nothing to any rate, and whether the trapped do."""
         _, plain, trapped = parts = self.errors.sum(axis=1)
         least = _SLIGHT * parts.sum(axis=0)[0]
-        beyond_reach = self.dropped > 0 and not plain[2].any()
-        return [beyond_reach and bool((plain[0] < least).all()), bool((trapped[0] < least).all())]
+        unasked = not waterfall or (self.dropped > 0 and not plain[2].any())
+        return [unasked and bool((plain[0] < least).all()), bool((trapped[0] < least).all())]
 
     def estimate(self, stand_in: StandIn) -> Estimate:
         errors = self.errors.sum(axis=0)
@@ -77,9 +76,10 @@ class _Parts(NamedTuple):
 
 
 class Estimator:
-    """What the runs of one code, decoder and seed share."""
+    """What the runs of one code, decoder and seed share. Without `waterfall`, totals will do."""
 
-    def __init__(self, code: Code, decoder: Decoder, seed: int) -> None:
+    def __init__(self, code: Code, decoder: Decoder, seed: int, waterfall: bool = True) -> None:
+        self.waterfall = waterfall
         self.decoder, self.seed, self.stand_in = decoder, seed, StandIn.of(code, decoder)
         graph, traps = self.graph(0), decoder != FULL_BP
         self._lock, self._pilots = threading.Lock(), dict[float, _Parts]()
@@ -152,7 +152,8 @@ class _Run:
         """A part that the `pilot` found to be of no account is left to one run in several."""
         rng = self._rng(1, *eps.as_integer_ratio())
         turn = _SELDOM * (self._rng(5).random() * _SELDOM < 1)
-        plain_times, trapped_times = (1, 1) if pilot is None else np.where(pilot.slight, turn, 1)
+        slight = pilot.slight(self._shared.waterfall) if pilot else [False, False]
+        plain_times, trapped_times = np.where(slight, turn, 1)
         errors, running_on = np.zeros((3, AFTER + 1, 3, 3)), np.zeros(2)
         errors[0], self._decodings = self._on_stopping_sets(eps, rng), 1
         dropped, acceptance = pilot.dropped if pilot else 0.0, 1.0
@@ -191,7 +192,8 @@ class _Run:
 
     def _plain_from(self, eps: float, rng: np.random.Generator) -> Plain:
         shared = self._shared
-        how = shared.sizes, shared.early, self._stand_in.middle.start, self._floor, self._favour
+        late = self._stand_in.middle.start
+        how = shared.sizes, shared.early, late, shared.waterfall, self._floor, self._favour
         if eps >= shared.top:
             return Plain(self._bench.on(self._bench.base), eps, *how, rng)
         self._plain = self._plain or Plain(self._bench, shared.top, *how, self._rng(2))
@@ -264,10 +266,10 @@ class _Run:
         return np.random.default_rng([self._key, *path])
 
 
-def estimator_for(code: Code, decoder: Decoder, seed: int) -> Estimator:
+def estimator_for(code: Code, decoder: Decoder, seed: int, waterfall: bool) -> Estimator:
     """The threads of a process share it."""
     with _lock:
-        return _estimator(code, decoder, seed)
+        return _estimator(code, decoder, seed, waterfall)
 
 
 _estimator = lru_cache(maxsize=8)(Estimator)

@@ -32,7 +32,8 @@ _TELLING_LANES = 48
 _FIRST_STEP, _LONGEST_STEP = 0.2, 0.5  # in log ε; the first over √N
 # The share of its bits that a move takes, by kind, in steps. Both shrink as a failure gets fragile.
 _FIRST_SHARES = (25.0, 5.0)
-_SHALLOW = 12  # steps, after which each has two moves of each kind
+# The first steps are longer, with one move of each kind and not two: frames change easily there.
+_SHALLOW, _SHALLOW_SURVIVAL = 10, 0.5
 
 _MOVES = _RECOUNT, _REDRAW = range(2)
 
@@ -104,7 +105,8 @@ class Population(ABC):
         drops = np.log((lanes + 0.5) / (kept + 0.5))
         drop = drops[lanes >= _TELLING_LANES].max(initial=0)
         self._drops += np.where(lanes > 0, drops - self._drops, 0) / 3
-        quicker = (-math.log(_SURVIVAL) / max(drop, 1e-3)) ** 0.4
+        wanted = _SHALLOW_SURVIVAL if self._depth < _SHALLOW else _SURVIVAL
+        quicker = (-math.log(wanted) / max(drop, 1e-3)) ** 0.4
         self._step = min(self._step * min(max(quicker, 0.6), 1.5), _LONGEST_STEP)
         self._depth += 1
         self._renew(seen)

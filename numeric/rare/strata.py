@@ -16,7 +16,7 @@ DEEPEST = 1e-30
 DEEP, FAR_BELOW = 1e-15, 1e-6
 """Nor below the first, once it is also the second times the FER."""
 
-NEGLIGIBLE = 2e-3
+NEGLIGIBLE = 0.01
 """Trapping sets are followed until they cannot add this share to the FER."""
 
 STAGES = 4
@@ -32,7 +32,8 @@ class Plain(Population):
 
     At first one stratum stands for every cell. When the failures that are at least as bad as some
     cell's have become few in it, they are copied into a stratum that keeps to them, and that stands
-    for them from then on. `dropped` bounds those that are no longer followed.
+    for them from then on. `dropped` bounds those that are no longer followed. Without `waterfall`,
+    large failures are followed only for what they add to the totals.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class Plain(Population):
         sizes: list[int],
         early: int,
         late: int,
+        waterfall: bool,
         floor: Callable[[float], float],
         favour: Floats,
         rng: np.random.Generator,
@@ -51,7 +53,7 @@ class Plain(Population):
         cells = len(self._least)
         self._owner, self._may_fork = np.zeros(cells, np.int64), np.arange(cells) > 0
         self._due: list[int] = []
-        self.dropped = 0.0
+        self.dropped, self._waterfall = 0.0, waterfall
         start = Sample(bench.fresh(eps, rng), np.zeros(LANES, np.int64), np.full(LANES, 1 / LANES))
         super().__init__(bench, start, eps, cells, floor, favour, rng)
 
@@ -106,10 +108,11 @@ class Plain(Population):
         rates = (1, floor), (seen.size, 4 * floor), (4 * seen.size >= self.bench.base.N, 0.0)
         parts = [(np.bincount(stratum, weights * x, len(self._owner)), more) for x, more in rates]
         shares = np.array([part / (part.sum() + more or 1) for part, more in parts])
-        return np.asarray(np.max(shares * [[1], [1], [_LARGE_WORTH]], axis=0))
+        return np.asarray(np.max(shares * [[1], [1], [_LARGE_WORTH * self._waterfall]], axis=0))
 
     def _followed(self, masses: Floats) -> Flags:
-        least = max(DEEPEST, min(DEEP, FAR_BELOW * (self._floor(self.eps) + masses.max())))
+        deep = DEEP if self._waterfall else 1
+        least = max(DEEPEST, min(deep, FAR_BELOW * (self._floor(self.eps) + masses.max())))
         self.dropped += masses[masses < least].sum()
         return masses >= least
 

@@ -55,7 +55,6 @@ class Ladder:
         self._screen = Screen(code, decoder, layout)
         self._lock = threading.Lock()
         self._rungs: list[Rung] = []
-        self._fers: list[float] = []  # at the top of each rung, roughly
         self._plain: list[int] = []  # the frames of each rung that Monte Carlo replaces
         self._state: tuple[Population, float, float, tuple[float, float]] | None = None
 
@@ -92,16 +91,16 @@ class Ladder:
             found[target] = Estimate(branch.errors(end, target), end.tried, end.acceptance)
         return [found.get(target) for target in eps]
 
-    def rungs(self, lowest: float, cancelled: Callable[[], bool], fer: float = 0.0) -> list[Rung]:
-        """The rungs down to `lowest`, or to the ladder's end, or until the FER is about `fer`."""
+    def rungs(self, lowest: float, cancelled: Callable[[], bool]) -> list[Rung]:
+        """The rungs down to `lowest`, or to the ladder's end."""
         with self._lock:
             while not self._rungs or lowest < self._rungs[-1].next_eps:
                 sampler = self._sampler(len(self._rungs), cancelled)
                 state = self._state or self._top(sampler)
-                if state[0].fer < max(fer, DEEPEST_FER):
+                if state[0].fer < DEEPEST_FER:
                     break
                 self._extend(sampler, *state)
-            return [r for r, at_top in zip(self._rungs, self._fers, strict=True) if at_top >= fer]
+            return list(self._rungs)
 
     def compile(self) -> None:
         """Call every kernel once."""
@@ -155,7 +154,6 @@ class Ladder:
             for share, accepted in zip(shares, after.accepted, strict=True)
         )
         self._rungs.append(rung)
-        self._fers.append(population.fer)
         self._state = after, rung.next_eps, step, (at_walls, in_frames)
 
     def _try_plain(self, sampler: Sampler, guess: Population, eps: float) -> Population:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
 
+import typer
+
 from scaling.cli.arguments import integers, real
 from scaling.cli.options import Text, option
 
@@ -14,6 +16,9 @@ MaxSeconds = Annotated[
 Seed = Annotated[Text, option("--seed", shape="INT", help="For auto's measurements (default 0).")]
 Workers = Annotated[
     Text, option("--workers", shape="INT", help="For auto's measurements. Default: one per core.")
+]
+Check = Annotated[
+    bool, typer.Option("--check", help="Measure rows of the refined law too, and show both.")
 ]
 
 

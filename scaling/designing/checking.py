@@ -1,4 +1,4 @@
-"""Measures the leading choices that the law cannot vouch for."""
+"""Measures the leading choices, since an optimiser finds a law's holes."""
 
 import math
 from dataclasses import replace
@@ -6,7 +6,7 @@ from functools import partial
 
 from scaling.designing.choice import Choice
 from scaling.designing.question import Windows
-from scaling.prediction.auto.answer import answer, out_of_reach, with_intervals
+from scaling.prediction.auto.answer import answer, with_intervals
 from scaling.prediction.auto.budget import Budget
 
 _LEADERS = 3
@@ -17,21 +17,21 @@ _NEAR_DECADES = 0.25
 
 
 def checked(choices: list[Choice], windows: Windows, budget: Budget) -> list[Choice]:
-    """Every choice with an interval. Those that lead are measured, where the law is in doubt."""
+    """Every choice with an interval. Those that lead are measured, until the best one has been."""
     goals = windows.goals
-    doubted = {choice.W for choice in choices if out_of_reach(choice.row)[0]}
+    unmeasured = {choice.W for choice in choices}
     by_size = {c.W: replace(c, row=with_intervals(c.request, c.row)) for c in choices}
-    for _ in range(_ROUNDS):
-        leaders = sorted(by_size.values(), key=goals.merit)[:_LEADERS]
+    for done in range(len(choices)):
+        leaders = sorted(by_size.values(), key=goals.merit)[: _LEADERS if done < _ROUNDS else 1]
         if math.isnan(leaders[0].log10(goals.column)):  # with no law to go by, spread them out
             leaders = choices[len(choices) // 8 :: max(len(choices) // 6, 1)]
-        unsure = [choice for choice in leaders if choice.W in doubted]
+        unsure = [choice for choice in leaders if choice.W in unmeasured]
         if not unsure or not budget.left:
             budget.cut_short |= bool(unsure)
             break
         for choice in budget.each([partial(_measured, c, windows, budget) for c in unsure]):
             by_size[choice.W] = choice
-            doubted.remove(choice.W)
+            unmeasured.remove(choice.W)
     return list(by_size.values())
 
 

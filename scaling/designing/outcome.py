@@ -11,7 +11,7 @@ from numeric.codes.code import CoupledCode
 from scaling.designing.choice import Choice
 from scaling.output.result import Result, with_settings
 from scaling.output.settings import SETTINGS
-from scaling.prediction.outcome import INTERVALS, KINDS, RATES
+from scaling.prediction.outcome import INTERVALS, KINDS, LAW_TOTALS, RATES
 
 _LOGS = tuple(f"log10_{rate}" for rate in RATES)
 
@@ -43,7 +43,7 @@ class Design(Result):
         settings = [choice.settings() for choice in ranked]
         cells = {name: [own[name] for own in settings] for name in settings[0]}
         cells |= {log: [c.log10(r) for c in ranked] for r, log in zip(RATES, _LOGS, strict=True)}
-        for name in (*RATES, "flags", "source", *INTERVALS):
+        for name in (*RATES, "flags", "source", *INTERVALS, *LAW_TOTALS):
             cells[name] = [c.cell(name) if name in c.row.columns else None for c in ranked]
         others = {name: _column(column) for name, column in cells.items()}
         others["window_shape"] = "square" if ranked[0].request.decoder.square else "extended"
@@ -62,7 +62,7 @@ class Design(Result):
         names = ["N", "W", "latency", "eps", "model", *RATES, "flags", *_LOGS]
         table = with_settings({name: getattr(self, name) for name in names}, self.code)
         later = ["iterations", "first_iterations", "window_shape", "doping_period", "work", "rate"]
-        later += [] if self.source is None else ["source", *INTERVALS]
+        later += [] if self.source is None else ["source", *INTERVALS, *LAW_TOTALS]
         return table | {name: getattr(self, name) for name in later}
 
     def headline(self) -> tuple[str, ...]:
@@ -72,7 +72,9 @@ class Design(Result):
         silent = ["termination"] * self.code.ending.closed
         shared = (name for name in SETTINGS if name not in chosen + silent)
         rates = [*KINDS, *(f"{group}_{kind}" for group in ("floor", "raw_floor", "total"))]
-        rates += [f"total_{kind}_low", f"total_{kind}_high", "source"] * (self.source is not None)
+        rates += [f"total_{kind}_low", f"total_{kind}_high", "source", f"law_total_{kind}"] * (
+            self.source is not None
+        )
         return (*shared, "model", *chosen, "eps", *rates, "flags")
 
 

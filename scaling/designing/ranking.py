@@ -1,9 +1,12 @@
 """`design`: finds the best choice for each window size, and ranks them."""
 
+from dataclasses import replace
+
 from numeric import arguments
 from numeric.codes.code import CoupledCode, coupled
 from numeric.decoders.decoder import Decoder
 from numeric.errors import InputError
+from scaling.console.standard_error import warn
 from scaling.designing.checking import checked
 from scaling.designing.choice import Choice
 from scaling.designing.outcome import Design
@@ -12,6 +15,7 @@ from scaling.erasure_rates import ErasureRates
 from scaling.output.flags import MEANINGS
 from scaling.output.plot_file import PlotPath, plot_to
 from scaling.prediction.auto.budget import Budget, with_budget
+from scaling.prediction.models import checking
 from scaling.prediction.request import checked_request
 from scaling.prediction.target import TargetLike
 
@@ -30,6 +34,7 @@ def design(
     iterations: int | None = None,
     first_iterations: int | None = None,
     window_shape: str | None = None,
+    check: bool = False,
     max_seconds: float | Budget | None = None,
     seed: int | None = None,
     workers: int | None = None,
@@ -47,8 +52,8 @@ def design(
             W positions for a square window.
         eps: The erasure probability, a single number.
         target: A rate to meet, such as "ber=1e-9". It counts the floor too.
-        model: "refined", "paper", or "auto", which measures the leading choices that the refined
-            law cannot vouch for.
+        model: "refined", "paper", or "auto", which measures the refined law's leading choices, and
+            ranks them again.
         by: The total rate to rank by when there is no target: "fer" (the default), "ber" or "bler".
         work: The most updates for each bit, W times the iterations. The iterations are then chosen.
         minimise: "iterations", for the fewest in each slide that meet the target.
@@ -56,6 +61,7 @@ def design(
         iterations: A fixed limit on the iterations in each slide. None is no limit.
         first_iterations: The limit in the first window; by default that of the other slides.
         window_shape: "extended", the default, or "square".
+        check: Makes "auto" of "refined".
         max_seconds: The time that "auto" may spend measuring; 30 by default.
         seed: The seed of its measurements; 0 by default.
         workers: The threads that it measures on; by default one for each core.
@@ -69,6 +75,7 @@ def design(
         (2000, 10)
     """
     code = coupled(code).changed(N=None)
+    model = checking(model) if check else model
     goals = checked_goals(latency, eps, target, by, work, minimise, maximise)
     finish = plot_to(plot, goals.kind)
     if iterations is not None:
@@ -79,8 +86,10 @@ def design(
     limit = iterations or (None if work is None and minimise is None else 1)
     sample = Decoder.checked(code, 1, limit, first_iterations, window_shape)
     request = checked_request(smallest_code(code, goals), sample, model, progress=progress)
-    windows = Windows(request, goals, iterations, first_iterations, window_shape)
     measures = request.model.law is not None
+    windows = Windows(
+        replace(request, check=measures), goals, iterations, first_iterations, window_shape
+    )
 
     def rank(budget: Budget | None) -> Design:
         choices = _best_of_each_size(windows)
@@ -90,6 +99,8 @@ def design(
             choices = [choice for choice in choices if not goals.missed_by(choice)] or choices
         ranked = sorted(choices, key=lambda choice: _place(choice, goals))
         _require_a_winner(ranked, goals, measures)
+        if request.model.name == "refined":
+            _name_what_was_passed_over(ranked, goals)
         return Design.of(code, request.model.name, goals.objective, goals.kind, ranked)
 
     return finish(with_budget(rank, measures, max_seconds, seed, workers, progress))
@@ -115,6 +126,21 @@ def _place(choice: Choice, goals: Goals) -> tuple[float, ...]:
     return merit[0] == 2, bool(choice.doubts), *merit
 
 
+def _named(choice: Choice) -> str:
+    shown, settings = ("N", "W", "iterations", "doping_period"), choice.settings()
+    named = ", ".join(f"{name} = {settings[name]}" for name in shown if settings[name])
+    return f"{named} at eps = {choice.eps}"
+
+
+def _name_what_was_passed_over(ranked: list[Choice], goals: Goals) -> None:
+    best = min(ranked, key=goals.merit)
+    if best.doubts and goals.merit(best) < goals.merit(ranked[0]):
+        warn(
+            f"{_named(best)} would have won, but is flagged {';'.join(sorted(best.doubts))}: "
+            "--check measures it"
+        )
+
+
 def _require_a_winner(ranked: list[Choice], goals: Goals, measures: bool) -> None:
     best, target = ranked[0], goals.target
     if not measures and all("above-threshold" in choice.doubts for choice in ranked):
@@ -122,9 +148,7 @@ def _require_a_winner(ranked: list[Choice], goals: Goals, measures: bool) -> Non
         raise InputError(
             f"eps must be below the threshold {threshold:.6f}, or no N and W decode, got {best.eps}"
         )
-    shown = ("N", "W", "iterations", "doping_period")
-    where = ", ".join(f"{name} = {x}" for name in shown if (x := best.settings()[name]))
-    where += f" at eps = {best.eps}"
+    where = _named(best)
     # A model that measures gives what it has, with its flags, unless that misses the target.
     if best.doubts and (not measures or goals.missed_by(best)):
         reasons = "; ".join(f"{flag}: {MEANINGS.get(flag, flag)}" for flag in sorted(best.doubts))

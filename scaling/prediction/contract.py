@@ -48,7 +48,7 @@ class Request:
     """One code and decoder at some ε, which may lie anywhere in [0, 1].
 
     `eps` has one dimension. Under `digits` it holds a single point, which `exact_eps` repeats as
-    a fraction. `noise` is None for the model's default.
+    a fraction. `noise` is None for the model's default. `check` has every row measured.
     """
 
     code: CoupledCode
@@ -60,6 +60,7 @@ class Request:
     progress: bool = False
     arithmetic: Arithmetic = FLOATS
     exact_eps: Fraction | None = None
+    check: bool = False
 
     def curve(self) -> Curve:
         """Every column at the request's ε, in floats."""

@@ -20,6 +20,7 @@ RATES = tuple(
     for kind in KINDS
 )
 INTERVALS = tuple(f"total_{kind}_{end}" for kind in KINDS for end in ("low", "high"))
+LAW_TOTALS = tuple(f"law_total_{kind}" for kind in KINDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Prediction(DecodingResult):
 
     With the model `auto`, `source` says where each row comes from, and `total_fer_low` to
     `total_fer_high` is a 95% interval, as for BER and BLER. With other models they are None.
+    Under `check`, `law_total_fer` and its siblings keep what the law gave for a measured row.
     """
 
     code: CoupledCode
@@ -80,6 +82,9 @@ class Prediction(DecodingResult):
     """μ0 under `digits`. In floats it is worked out when asked for."""
     _targeted: str | None = field(default=None, repr=False)
     """The rate that a target named, which the table shows too."""
+    law_total_fer: Any = None
+    law_total_ber: Any = None
+    law_total_bler: Any = None
 
     @property
     def mu0(self) -> Any:
@@ -119,7 +124,8 @@ class Prediction(DecodingResult):
         names += [f"log10_{rate}" for rate in RATES]
         names += ["barrier", "mu0", "log10_mu0"]
         table = self.named({name: getattr(self, name) for name in names})
-        own = () if self.source is None else ("source", *INTERVALS)
+        own: tuple[str, ...] = () if self.source is None else ("source", *INTERVALS)
+        own += () if self.law_total_fer is None else LAW_TOTALS
         return table | {name: getattr(self, name) for name in own}
 
     def pieces(self) -> Iterator[dict[str, Any]]:
@@ -137,4 +143,5 @@ class Prediction(DecodingResult):
         shown = (*KINDS, "floor_fer", "raw_floor_fer", "total_fer", self._targeted)
         rates = (name for name in RATES if name in shown)
         own = () if self.source is None else (*INTERVALS[:2], "source")
-        return (*SETTINGS, "model", "noise", "eps", *rates, *own, "flags")
+        checked = () if self.law_total_fer is None else LAW_TOTALS[:1]
+        return (*SETTINGS, "model", "noise", "eps", *rates, *own, *checked, "flags")

@@ -21,7 +21,7 @@ from scaling.prediction.auto.target import answer_target
 from scaling.prediction.columns import in_digits
 from scaling.prediction.contract import PARAMETERS, Request
 from scaling.prediction.curve import Curve, joined
-from scaling.prediction.models import any_measures, model_for
+from scaling.prediction.models import any_measures, checking, model_for
 from scaling.prediction.outcome import Prediction
 from scaling.prediction.target import Target, TargetLike, read_target, solve_target
 from scaling.solving.waves import NOISE_SOURCES
@@ -50,6 +50,7 @@ def predict(
     alpha: Number | None = None,
     beta: Number | None = None,
     speed: Number | None = None,
+    check: bool = False,
     max_seconds: float | Budget | None = None,
     seed: int | None = None,
     workers: int | None = None,
@@ -80,6 +81,8 @@ def predict(
         alpha: Replaces α, the start of the steady state.
         beta: Replaces β, its end.
         speed: Replaces s, the speed of a decoding wave.
+        check: Measure the rows within the law's reach too, and give the law's totals beside them.
+            It makes "auto" of "refined", and of the default model.
         max_seconds: The time that "auto" may spend measuring; 30 by default.
         seed: The seed of its measurements; 0 by default.
         workers: The threads that it measures on; by default one for each core.
@@ -95,12 +98,14 @@ def predict(
     """
     finish = plot_to(plot)
     check_code(code)
+    model = checking(model) if check else model
     code = cast(CoupledCode, code) if any_measures([model]) else coupled(code)
     typed = dict(zip(PARAMETERS, (threshold, gamma, nu, theta, alpha, beta, speed), strict=True))
     overrides = {name: _override(name, x) for name, x in typed.items() if x is not None}
     decoders = checked_decoders(code, window, iterations, first_iterations, window_shape)
     each = [decoders] if isinstance(decoders, Decoder) else decoders
     requests = [checked_request(code, one, model, noise, overrides, progress) for one in each]
+    requests = [replace(request, check=bool(check)) for request in requests]
     if digits is not None:
         digits = arguments.integer("digits", digits, 1, MAX_DIGITS)
     if (eps is None) == (target is None):

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 from numeric.codes.code import Code
 from numeric.decoders.decoder import Case
 from scaling.simulation import monte_carlo, rare, subset
-from scaling.simulation.task import BEYOND_FLOOR, Limits, Record, Task
+from scaling.simulation.task import TOTALS, Limits, Record, Task
 
 
 class Tally(Protocol):
@@ -58,4 +58,4 @@ OFFERED: dict[str, Any] = {
     "rare": rare,
     rare.ALONE: rare,
 }
-METHODS: dict[str, Method] = OFFERED | {BEYOND_FLOOR: OFFERED["subset"]}
+METHODS: dict[str, Method] = OFFERED | {TOTALS: OFFERED["rare"]}

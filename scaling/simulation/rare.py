@@ -14,7 +14,7 @@ from numeric.decoders.decoder import FULL_BP, Case, Decoder
 from numeric.errors import InputError
 from scaling.simulation import monte_carlo
 from scaling.simulation.rare_tally import Tally as Tally
-from scaling.simulation.task import Record, Task
+from scaling.simulation.task import TOTALS, Record, Task
 
 if TYPE_CHECKING:
     from numeric.rare.estimator import Estimate, Estimator
@@ -79,7 +79,7 @@ def run(
 def _estimator(task: Task) -> "Estimator":
     from numeric.rare.estimator import estimator_for
 
-    return estimator_for(task.code, task.decoder, task.seed)
+    return estimator_for(task.code, task.decoder, task.seed, task.method != TOTALS)
 
 
 def _record(task: Task, shared: "Estimator", eps: float, found: "Estimate") -> Record:
@@ -102,7 +102,7 @@ def _common(
 
     common = [case for case in cases if case[1] == 0]
     with _lock:
-        for case in sorted(cases, key=lambda case: -case[1]) if task.method != ALONE else ():
+        for case in sorted(cases, key=lambda case: -case[1]) if task.method == "rare" else ():
             if cancelled():
                 raise Cancelled
             if not case[1] or not _is_common(code, case, task.seed):

@@ -11,7 +11,7 @@ from numeric import arguments
 from scaling.simulation import tally
 from scaling.simulation.runs import cut_short, interval, spread
 from scaling.simulation.tally import UNITS, WAYS
-from scaling.simulation.task import Limits, Record, Task
+from scaling.simulation.task import TOTALS, Limits, Record, Task
 
 LEAST_RUNS = 8
 """The spread of fewer runs is too unsure to stop on."""
@@ -195,7 +195,9 @@ class Tally:
         if limits.errors is None:
             return 0.0
         relative = spread(self._rate(0))
-        if self._task.code.N is not None and self._follows_waterfall():
+        if self._task.method == TOTALS:
+            relative = max(relative, spread(self._rate(0, 1)))
+        elif self._task.code.N is not None and self._follows_waterfall():
             relative = max(relative, spread(self._rate(_WATERFALL)))
         needed = limits.errors * relative**2 if relative < math.inf else len(self._runs) + 1
         return len(self._runs) / max(LEAST_RUNS, needed)

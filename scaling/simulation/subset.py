@@ -14,13 +14,10 @@ from numeric.codes.ensemble import Ensemble
 from numeric.decoders.decoder import FULL_BP, Case, Decoder
 from numeric.errors import InputError
 from scaling.simulation.runs import cut_short, interval, spread
-from scaling.simulation.task import BEYOND_FLOOR, Limits, Record, Task
+from scaling.simulation.task import Limits, Record, Task
 
 if TYPE_CHECKING:
     from numeric.subset.ladder import Ladder
-
-FLOOR_BITS = 4
-"""The largest stopping sets that the error floor counts."""
 
 MEMORY_FACTOR = 4
 """A worker holds some twenty frames, in about so many times the memory of Monte Carlo's."""
@@ -38,12 +35,10 @@ _MOST_SPREAD = 2.0  # standard deviation of the runs over their mean
 
 
 def ladder_of(task: Task) -> "Ladder":
-    """For an ensemble a failure loses N/4 bits, or more than the floor's; for a matrix, any."""
+    """For an ensemble a failure loses N/4 bits; for a matrix, any."""
     from numeric.subset.ladder import ladder_for
 
-    least = 1
-    if isinstance(task.code, CoupledCode):
-        least = FLOOR_BITS + 1 if task.method == BEYOND_FLOOR else -(-task.code.block_length() // 4)
+    least = -(-task.code.block_length() // 4) if isinstance(task.code, CoupledCode) else 1
     return ladder_for(task.code, task.decoder, least)
 
 
@@ -91,9 +86,8 @@ class Tally:
 
     def __init__(self, task: Task, eps: float) -> None:
         self.eps, self.out_of_reach = eps, False
-        self.floor = 0.0  # a FER that the caller adds, so that less precision will do
         self._matrix = not isinstance(task.code, CoupledCode)
-        self._counts_small = task.method == "subset" and not (self._matrix or task.decoder.classic)
+        self._counts_small = not (self._matrix or task.decoder.classic)
         self._cut_short = cut_short(task, eps)
         self._nothing_erased = eps == 0 and not task.code.description().get("punctured")
         # The three rates, then those of the waterfall; the frames tried; the lowest acceptance.
@@ -197,9 +191,6 @@ class Tally:
         if limits.errors is None:
             return 0.0
         relative, runs = spread(self._rate(0)), len(self.runs)
-        if self.floor and runs:
-            mean = float(np.mean(self._rate(0)))
-            relative *= mean / (mean + self.floor) if mean else 1
         needed = limits.errors * relative**2 if relative < math.inf else runs + 1
         return runs / max(LEAST_RUNS, needed)
 

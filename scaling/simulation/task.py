@@ -10,8 +10,8 @@ from numeric.decoders.decoder import Decoder
 
 MAX_WORKERS = 4096
 
-BEYOND_FLOOR = "beyond-floor"
-"""For the package's own use: subset simulation of every failure too large for the error floor."""
+TOTALS = "rare-totals"
+"""For the package's own use: the runs of `rare`, spent on the total rates and not the waterfall."""
 
 Record = dict[str, Any]
 """What one batch found at one level, as JSON data."""

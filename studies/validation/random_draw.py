@@ -20,13 +20,11 @@ from numeric.decoders.decoder import Decoder
 from numeric.decoders.sliced.frames import count_errors
 from numeric.evolution.thresholds import long_chain_threshold
 from numeric.lanes import LANES
-from scaling import Ensemble
+from scaling import Ensemble, simulate
 from scaling.prediction.auto.floor import floors_of
 from scaling.prediction.refined.constants import CHOSEN
 from scaling.prediction.refined.law import failures
-from scaling.simulation import bounded
 from scaling.simulation.intervals import effective_frames, interval
-from scaling.simulation.task import BEYOND_FLOOR, Limits, Task
 
 HERE = Path(__file__).parent
 
@@ -164,17 +162,15 @@ def deep_points(code, window):
 
 
 def deep():
-    """Subset simulation of all that the floor leaves out, on the small codes of the draw."""
+    """The small codes of the draw. The stored rates are subset simulation's, plus the floor."""
     points = 0
     for code, W in codes(DEEP_SEED):
         window = code.effective_window(W)
         if code.dv == 3 or code.L * code.N > DEEP_BITS or not (eps := deep_points(code, window)):
             continue
-        task = Task(code, Decoder(window), BEYOND_FLOOR, DEEP_SEED)
-        for row in bounded.measure(task, eps, Limits(errors=8), workers=1):
-            floor = floors_of(code, np.array([row["eps"]]))[:3, 0]
-            rates = {k: row[k] + x for k, x in zip(("fer", "ber", "bler"), floor, strict=True)}
-            rates |= {end: row[end] + floor[0] for end in ("fer_low", "fer_high")}
+        how = {"method": "rare", "max_errors": 8, "seed": DEEP_SEED, "workers": 1}
+        for row in simulate(code, eps, window=window, **how):
+            rates = {name: row[name] for name in ("fer", "ber", "bler", "fer_low", "fer_high")}
             point = dict(zip(CODE, (code.dv, code.dc, code.L, code.N, W or ""), strict=True))
             cells = {name: f"{rate:.4g}" for name, rate in rates.items()}
             yield point | {"eps": row["eps"], "runs": row["runs"]} | cells

@@ -7,10 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from numeric.channels.erasure import ERASURE
-from numeric.decoders.decoder import FULL_BP, Decoder
-from numeric.decoders.sliced.census import BITS, UNPAIRED
-from numeric.decoders.sliced.frames import decode_cases
+from numeric.decoders.decoder import FULL_BP
 from numeric.graph import sample_graph
 from numeric.subset import ladder
 from scaling import Ensemble, Matrix, Protograph, simulate
@@ -18,7 +15,7 @@ from scaling.simulation import subset
 from scaling.simulation.bounded import measure
 from scaling.simulation.recorded import results_of
 from scaling.simulation.resume import read_entries
-from scaling.simulation.task import BEYOND_FLOOR, Limits, Task
+from scaling.simulation.task import Limits, Task
 
 ARJA = "1 2 0 0 0;0 1 1 1 0;0 0 1 0 2|0 0 0 0 0;0 2 0 0 1;0 1 1 1 0"
 CODE = Ensemble(3, 6, 8, 40)
@@ -114,36 +111,13 @@ def test_the_published_rate_of_a_real_matrix_is_reproduced():
     assert rare.fer_low < published < rare.fer_high < 3 * rare.fer_low
 
 
-def test_the_failures_beyond_the_floor_are_those_of_more_than_four_bits():
-    code, eps, seed = Ensemble(4, 24, 8, 240), 0.123, 1
-    window = Decoder(6)
-    lanes, sizes = np.ones(512, bool), []
-    for key in np.arange(100, dtype=np.uint64):
-        lost, _ = decode_cases(sample_graph(code, key), ERASURE, [(window, eps)], lanes, ~key)
-        sizes += [left[UNPAIRED, BITS] for left in lost.values()]
-    sizes = np.concatenate(sizes)
-    plain = np.count_nonzero(sizes > 4) / (100 * 512)
-    assert np.count_nonzero(sizes >= code.N / 4) < np.count_nonzero(sizes > 4) / 2
-    rare = measure(Task(code, window, BEYOND_FLOOR, seed), [eps], Limits(errors=50), 1)
-    assert 0.85 * rare.fer_low < plain < 1.15 * rare.fer_high < 2.5 * rare.fer_low
-
-
-def test_a_rate_far_below_the_floor_is_bounded_from_a_higher_eps(monkeypatch):
-    kept = []
-    task, floors = Task(CODE, FULL_BP, BEYOND_FLOOR, 1), {0.1: 1.0, 0.45: 1e-3}
-    both = measure(task, [0.1, 0.45], Limits(errors=10), 1, floors=floors, kept=kept)
-    assert both.flags.tolist() == ["negligible", ""]
-    assert both.fer[0] == both.ber_low[0] == 0 < both.fer_high[0] < 0.01 < both.fer[1]
-    monkeypatch.setattr(subset, "run", None)  # so that only what was kept can count
-    alone = measure(task, [0.1], Limits(errors=10), 1, floors=floors, kept=kept)
-    assert alone.fer_high[0] == both.fer_high[0]
-
-
 def test_a_measurement_whose_time_is_up_does_not_wait_for_a_run(monkeypatch):
     release = threading.Event()
     monkeypatch.setattr(subset, "run", lambda *_: release.wait())
     try:
-        late = measure(Task(CODE, FULL_BP, BEYOND_FLOOR, 1), [0.3], Limits(seconds=1e-9), 1)
+        late = measure(
+            Task(CODE, FULL_BP, "subset", 1), [0.3], Limits(seconds=1e-9), 1, lambda *_: None, []
+        )
     finally:
         release.set()
     assert np.isnan(late.fer[0]) and (late.fer_high[0], late.stopped[0]) == (1, "seconds")

@@ -8,7 +8,7 @@ from scaling.cli import options as o
 from scaling.cli.arguments import integers
 from scaling.cli.cases import CodeOptions, DecoderOptions
 from scaling.cli.groups import Without
-from scaling.cli.measuring import MeasuringOptions
+from scaling.cli.measuring import Check, MeasuringOptions
 from scaling.cli.options import text
 from scaling.cli.output import output_to
 
@@ -25,6 +25,7 @@ def design(
     minimise: str | None = text("WORD", "iterations: the fewest that meet --target."),
     maximise: str | None = text("WORD", "period: the longest that meets --target."),
     model: str = text("WORD", "refined (default), paper or auto.", "refined"),
+    check: Check = False,
     format: o.Format = "table",
     plot: o.Plot = None,
 ) -> None:
@@ -38,8 +39,8 @@ def design(
     given |= integers(latency=latency, work=work) | {"minimise": minimise, "maximise": maximise}
     limits = [{k: v for k, v in decoder.items() if k != "window"} for decoder in decoders.read()]
     calls = [
-        partial(scaling.design, code, progress=True, **limit, **given)
+        partial(scaling.design, code, check=check, progress=True, **limit, **given)
         for code in codes.read()
         for limit in limits
     ]
-    measuring.run(calls, [model], show)
+    measuring.run(calls, ["auto" if check else model], show)

@@ -7,7 +7,7 @@ import scaling
 from scaling.cli import options as o
 from scaling.cli.arguments import MAX_ROWS, check_rows, integers, words
 from scaling.cli.cases import CodeOptions, DecoderOptions, cases
-from scaling.cli.measuring import MeasuringOptions
+from scaling.cli.measuring import Check, MeasuringOptions
 from scaling.cli.options import text
 from scaling.cli.output import output_to
 
@@ -23,6 +23,7 @@ def predict(
         "paper (the default where it has a law), refined, olmos-urbanke, or auto, which "
         "gives intervals and measures what has no law.",
     ),
+    check: Check = False,
     noise: o.Noise = None,
     digits: str | None = text("INT", "Evaluate the formula to this many digits."),
     threshold: str | None = text("X", "Override the BP threshold."),
@@ -47,10 +48,16 @@ def predict(
     given |= {"alpha": alpha, "beta": beta, "noise": noise, "target": target}
     wanted = cases(codes, decoders)
     models = [None] if model is None else [*words(model)]
+    # Of several models, the published ones stand unchecked beside the one that is checked.
+    checked = [check and (len(models) == 1 or name in ("refined", "auto")) for name in models]
+    if check and not any(checked):
+        checked[0] = True  # which is refused
     check_rows(len(wanted) * len(models), eps, MAX_ROWS // (1 if digits is None else 40))
     calls = [
-        partial(scaling.predict, code, eps, model=name, progress=True, **decoder, **given)
+        partial(
+            scaling.predict, code, eps, model=name, check=own, progress=True, **decoder, **given
+        )
         for code, decoder in wanted
-        for name in models
+        for name, own in zip(models, checked, strict=True)
     ]
-    measuring.run(calls, models, show)
+    measuring.run(calls, ["auto"] if check else models, show)

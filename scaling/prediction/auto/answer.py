@@ -13,16 +13,16 @@ from numeric.errors import ConvergenceError, InputError
 from scaling.console.standard_error import warn
 from scaling.output.flags import doubts
 from scaling.prediction.auto.budget import Budget
-from scaling.prediction.auto.floor import FLOOR_ERROR, FLOORS, floors_of, put_matrix_floor
+from scaling.prediction.auto.floor import FLOORS, floors_of, put_matrix_floor
 from scaling.prediction.auto.measuring import Measurements, Row
 from scaling.prediction.auto.record import error_factors, off_the_record
 from scaling.prediction.contract import PARAMETERS, Request
 from scaling.prediction.curve import Curve
-from scaling.prediction.outcome import INTERVALS, KINDS, RATES
+from scaling.prediction.outcome import INTERVALS, KINDS, LAW_TOTALS, RATES
 
 UPPER_BOUND = "upper-bound"
 
-_FEWEST_RUNS = 3
+_FEWEST_RUNS = 2
 _TOTALS = tuple(name for name in RATES if "total" in name)
 
 
@@ -57,9 +57,12 @@ def law_curve(request: Request) -> Curve:
 
 
 def answer(request: Request, budget: Budget) -> Curve:
-    """Every row of the request: the law's where it is within its reach, and measured elsewhere."""
+    """Every row of the request: the law's where it is within its reach, and measured elsewhere.
+
+    Under `check` the others are measured too, and keep the law's rates only if that finds nothing.
+    """
     curve = with_intervals(request, law_curve(request))
-    rows = np.flatnonzero(out_of_reach(curve) & (request.eps > 0))
+    rows = np.flatnonzero((out_of_reach(curve) | request.check) & (request.eps > 0))
     if not rows.size:
         return curve
     measured = measurements_for(request, budget)
@@ -67,7 +70,8 @@ def answer(request: Request, budget: Budget) -> Curve:
     try:
         measured.measure(dict(estimates))
     except InputError as refusal:
-        warn(f"the rows outside the law's reach cannot be measured: {refusal}")
+        which = "the rows" if request.check else "the rows outside the law's reach"
+        warn(f"{which} cannot be measured: {refusal}")
     return with_measurements(request, curve, rows, measured)
 
 
@@ -93,6 +97,8 @@ def with_intervals(request: Request, curve: Curve) -> Curve:
     columns = dict(curve.columns, source=np.full(request.eps.size, "law", dtype=object))
     for name in RATES:
         columns[name][request.eps == 0] = 0.0
+    if request.check:
+        columns |= {name: columns[name.removeprefix("law_")].copy() for name in LAW_TOTALS}
     logs = {name: np.where(request.eps == 0, -np.inf, log) for name, log in curve.logs.items()}
     # The record says nothing of rows outside the law's reach.
     unsure = out_of_reach(curve) & (request.eps > 0)
@@ -108,10 +114,16 @@ def with_measurements(
 ) -> Curve:
     """Replace these rows by what was measured, and by a bound where that is nothing."""
     columns, eps = curve.columns, request.eps
-    floors = floors_of(request.code, eps[rows])
-    for row, floor in zip(rows, floors.T, strict=True):
-        cells = _from_subset(measured.rare.get(eps[row]), floor)
-        cells = cells or _from_counts(measured.counted.get(eps[row]), floor) or _nothing()
+    found = {
+        row: _from_runs(measured.rare.get(eps[row]), floor)
+        or _from_counts(measured.counted.get(eps[row]), floor)
+        or _nothing()
+        for row, floor in zip(rows.tolist(), floors_of(request.code, eps[rows]).T, strict=True)
+    }
+    bounded = np.array([UPPER_BOUND in cells["flags"] for cells in found.values()])
+    rows = rows[out_of_reach(curve)[rows] | ~bounded]
+    for row, floor in zip(rows.tolist(), floors_of(request.code, eps[rows]).T, strict=True):
+        cells = found[row]
         cells |= zip(FLOORS, floor, strict=True)
         flags = ["floor"] * bool(floor[0] > cells["fer"]) + cells.pop("flags")
         for name, cell in (cells | {"flags": ";".join(flags)}).items():
@@ -143,30 +155,24 @@ def _from_counts(row: Row | None, floor: Any) -> Row | None:
     return cells
 
 
-def _from_subset(row: Row | None, floor: Any) -> Row | None:
-    if row is None or row["runs"] < _FEWEST_RUNS:
+def _from_runs(row: Row | None, floor: Any) -> Row | None:
+    if row is None or row["runs"] < _FEWEST_RUNS or not row["fer"] > 0:
         return None
-    flags = [flag for flag in row["flags"].split(";") if flag]
-    if "negligible" in flags:
-        flags = ["negligible" if row["fer_high"] < floor[0] / 2 else UPPER_BOUND]
-    elif not row["fer"] > 0:
-        return None
-    bound = bool({"negligible", UPPER_BOUND} & set(flags))
-    cells: Row = {"source": "subset", "flags": flags}
+    flags = [flag for flag in row["flags"].split(";") if flag and "waterfall" not in flag]
+    cells: Row = {"source": "rare", "flags": flags}
     for k, kind in enumerate(KINDS):
         if row[kind] is None:
             continue
-        rate = row[f"{kind}_high" if bound else kind]
-        low = 0.0 if bound else row[f"{kind}_low"]
-        cells |= {kind: rate, f"total_{kind}": _either(floor[k], rate)}
-        cells[f"raw_total_{kind}"] = _either(floor[3 + k], rate)
-        cells[f"total_{kind}_low"] = _either(floor[k] / FLOOR_ERROR, low)
-        cells[f"total_{kind}_high"] = _either(floor[k] * FLOOR_ERROR, row[f"{kind}_high"])
+        # What is left beyond the floor counts only where it is more than the runs' own error.
+        beyond = (row[kind] - floor[k]) * (row[f"{kind}_low"] > floor[k])
+        cells[kind] = max(row[f"waterfall_{kind}"] or 0.0, beyond)
+        if not cells[kind]:
+            cells[kind] = row[f"waterfall_{kind}_high"]
+            flags += ["negligible"] * (kind == "fer")
+        cells |= {f"total_{kind}": row[kind], f"raw_total_{kind}": row[f"raw_{kind}"]}
+        cells |= {f"total_{kind}_{end}": row[f"{kind}_{end}"] for end in ("low", "high")}
+        cells[f"total_{kind}_low"] *= UPPER_BOUND not in flags
     return cells
-
-
-def _either(a: float, b: float) -> float:
-    return min(a + b - a * b, 1.0)
 
 
 def _nothing() -> Row:

@@ -1,6 +1,6 @@
 """The time that one command may spend measuring, shared among all that it measures."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -67,20 +67,16 @@ class Budget:
         self.cut_short = earlier or bool(waiting)
         return [results[index] for index in range(len(jobs))]
 
-    def simulate(
-        self, task: Task, levels: Sequence[float], limits: Limits, floors: Mapping[float, float]
-    ) -> "Simulation | None":
+    def simulate(self, task: Task, levels: Sequence[float], limits: Limits) -> "Simulation | None":
         """What has been counted by the end of this turn; None if there was no time to begin."""
         key = task, tuple(levels), limits
         latest = self._latest.get(key)
         if self.left and (latest is None or _unfinished(latest)):
-            latest = self._latest[key] = self._run(task, levels, limits, floors) or latest
+            latest = self._latest[key] = self._run(task, levels, limits) or latest
         self.cut_short |= latest is None or _unfinished(latest)
         return latest
 
-    def _run(
-        self, task: Task, levels: Sequence[float], limits: Limits, floors: Mapping[float, float]
-    ) -> "Simulation | None":
+    def _run(self, task: Task, levels: Sequence[float], limits: Limits) -> "Simulation | None":
         from scaling.simulation import bounded, methods
 
         kept, limits = self._kept.setdefault(task, []), replace(limits, seconds=self.left)
@@ -90,7 +86,7 @@ class Budget:
                 with interruptible():
                     methods.METHODS[task.method].prepare(task)
                 start = monotonic()
-                result = bounded.measure(task, levels, limits, self._workers, report, floors, kept)
+                result = bounded.measure(task, levels, limits, self._workers, report, kept)
         except KeyboardInterrupt as stop:
             self.interrupted = True
             return getattr(stop, "result", None)

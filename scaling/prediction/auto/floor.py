@@ -19,8 +19,7 @@ if TYPE_CHECKING:  # slow to load, and only a matrix needs it
 
 FLOORS = tuple(name for name in RATES if "floor" in name)
 
-FLOOR_ERROR = 1.3
-"""Either way. It also holds the lone sets of 5 to 10 bits, which subset simulation seldom meets."""
+_BOUND_ERROR = 1.05  # a matrix's bound is itself sampled
 
 
 def floors_of(code: Code, eps: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -46,7 +45,7 @@ def put_matrix_floor(
 ) -> None:
     """Give these measured rows the floor that `inspect` estimates. It has a FER only.
 
-    A measurement may have met the same sets, so the total is the larger of the two.
+    The measurement has met the same sets, and yields only to what they make certain.
     """
     try:
         found = None if budget.interrupted else _found_sets(matrix, decoder, budget.seed)
@@ -59,14 +58,11 @@ def put_matrix_floor(
     bound, estimate, _ = found.floor(matrix.punctured_mask, eps[rows])
     for name in FLOORS:
         columns[name][rows] = estimate if name.endswith("fer") else np.nan
-    # Subset runs seldom meet those sets, so their interval may lack all of the floor. A count
-    # misses none, and yields only to what is certain.
-    high, unseen = columns["total_fer_high"], columns["source"][rows] == "subset"
-    floor = np.where(unseen, np.fmax(estimate, bound), bound)
-    high[rows] = np.minimum(high[rows] + unseen * floor * FLOOR_ERROR, 1)
     for name in ("total_fer", "raw_total_fer", "total_fer_high"):
-        columns[name][rows] = np.maximum(columns[name][rows], floor)
-    columns["total_fer_low"][rows] = np.maximum(columns["total_fer_low"][rows], bound / FLOOR_ERROR)
+        columns[name][rows] = np.maximum(columns[name][rows], bound)
+    columns["total_fer_low"][rows] = np.maximum(
+        columns["total_fer_low"][rows], bound / _BOUND_ERROR
+    )
 
 
 def _found_sets(matrix: Any, decoder: Decoder, seed: int) -> "FoundSets":

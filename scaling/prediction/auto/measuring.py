@@ -10,26 +10,29 @@ import numpy as np
 from numeric.codes.code import Code
 from numeric.decoders.decoder import Decoder
 from scaling.prediction.auto.budget import Budget
-from scaling.prediction.auto.floor import floors_of
-from scaling.simulation.task import BEYOND_FLOOR, Limits, Task
+from scaling.simulation.task import TOTALS, Limits, Task
 
 MONTE_CARLO_DOWN_TO = 1e-4
 """About where the two methods take the same time."""
 
-_BANDS = (MONTE_CARLO_DOWN_TO, 1e-9, 1e-15)  # one subset run serves a band, at its deepest's cost
+_BANDS = (
+    MONTE_CARLO_DOWN_TO,
+    1e-9,
+    1e-15,
+)  # one run of `rare` serves a band, at its deepest's cost
 _MOST_POINTS_IN_A_RUN = 256
 _PILOT_BITS = 2**31
 _PILOT_FRAMES = (256, 2**16)
 _FEWEST_ERRORS = 3
 _MONTE_CARLO = Limits(errors=100, frames=2**21)
-_SUBSET = Limits(errors=50)
+_RARE = Limits(errors=50)
 
 Row = dict[str, Any]
 
 
 @dataclass
 class Measurements:
-    """One code and decoder, and by ε the rows that Monte Carlo and subset simulation found."""
+    """One code and decoder, and by ε the rows that Monte Carlo and the method `rare` found."""
 
     code: Code
     decoder: Decoder
@@ -59,7 +62,7 @@ class Measurements:
         common = {e for e in eps if self._estimate(e, estimates[e]) >= MONTE_CARLO_DOWN_TO}
         rare = [e for e in eps if e not in common]
         self.budget.each(
-            [partial(self._count, sorted(common)), partial(self._run, rare, BEYOND_FLOOR, _SUBSET)]
+            [partial(self._count, sorted(common)), partial(self._run, rare, TOTALS, _RARE)]
         )
 
     def _estimate(self, eps: float, law: float) -> float:
@@ -74,15 +77,14 @@ class Measurements:
         self._run(eps, "monte-carlo", _MONTE_CARLO)
         stopped = (e for e in eps if e in self.counted and self.counted[e]["stopped"] == "frames")
         few = [e for e in stopped if self.counted[e]["frame_errors"] < 3 * _FEWEST_ERRORS]
-        self._run(few, BEYOND_FLOOR, _SUBSET)
+        self._run(few, TOTALS, _RARE)
 
     def _run(self, eps: list[float], method: str, limits: Limits) -> None:
         if not eps:
             return
         task = Task(self.code, self.decoder, method, self.budget.seed)
-        floors = dict(zip(eps, floors_of(self.code, np.array(eps))[0].tolist(), strict=True))
-        for row in self.budget.simulate(task, eps, limits, floors) or ():
-            if method == BEYOND_FLOOR:
+        for row in self.budget.simulate(task, eps, limits) or ():
+            if method == TOTALS:
                 self.rare[row["eps"]] = row
             elif row["frames"] > self.counted.get(row["eps"], {}).get("frames", 0):
                 self.counted[row["eps"]] = row

@@ -44,3 +44,13 @@ def models_covering(code: CoupledCode, decoder: Decoder) -> list[Model]:
         for model in map(model_named, MODELS)
         if model.lacks(code, decoder) is None and model.compared(code)
     ]
+
+
+def checking(name: str | None) -> str:
+    """The model that sets this one's law beside a measurement."""
+    if name not in (None, "refined", "auto"):
+        raise InputError(
+            f"check needs model refined or auto, got {name!r}: compare sets any model beside a "
+            "simulation"
+        )
+    return "auto"

@@ -71,11 +71,11 @@ def test_a_common_failure_is_counted_and_its_interval_holds_the_yardsticks(no_la
     assert found.total_fer_low[1] < truth.frame_errors / truth.frames < found.total_fer_high[1]
 
 
-def test_a_rare_failure_is_the_floor_plus_subset_simulation(no_law):
+def test_a_rare_failure_is_measured_by_the_method_rare(no_law):
     found = predict(Ensemble(5, 10, 12, 100), 0.388, model="auto", max_seconds=1e4, workers=1)
-    assert found.source == "subset"
-    assert found.total_fer == pytest.approx(found.fer + found.floor_fer, rel=1e-3)
-    # Monte Carlo counted 84 large failures in 3e7 frames: studies/benchmarks/rare_events.py.
+    assert found.source == "rare"
+    assert found.total_fer == pytest.approx(found.fer + found.floor_fer, rel=0.01)
+    # Monte Carlo counted 84 large failures in 3e7 frames.
     assert found.total_fer_low < 3.47e-6 and found.total_fer_high > 2.23e-6
     assert found.total_fer_high / found.total_fer_low < 2.5
 
@@ -200,3 +200,45 @@ def test_a_flagged_row_is_measured_however_low_the_law_puts_it(monkeypatch):
     found = predict(SMALL, 0.45, model="auto", max_seconds=1e4)
     assert (found.source, found.flags) == ("monte-carlo", "")
     assert found.total_fer > 0.01
+
+
+def test_a_limited_windows_small_failures_are_in_a_measured_row():
+    code = Ensemble(4, 12, 16, 180)
+    decoder = {"window": 8, "iterations": 4, "first_iterations": 20, "window_shape": "square"}
+    found = predict(code, 0.22, check=True, max_seconds=1e4, **decoder)
+    truth = simulate(code, 0.22, max_errors=40, seed=1, **decoder)
+    assert (found.model, found.source) == ("auto", "rare")
+    assert found.total_fer_low < truth.fer_high and truth.fer_low < found.total_fer_high
+    assert found.law_total_fer == predict(code, 0.22, **decoder).total_fer
+
+
+def test_check_shows_both_and_leaves_a_published_model_alone(capsys):
+    line = "predict --dv 4 --dc 8 -L 20 -N 200 --eps 0.2,0.45 --format csv --max-seconds 1e4"
+    assert main([*line.split(), "--check", "--model", "paper,refined"]) == 0
+    rows = list(csv.DictReader(io.StringIO(capsys.readouterr().out)))
+    assert [row["source"] for row in rows] == ["", "", "rare", "monte-carlo"]
+    assert [row["flags"] for row in rows[2:]] == ["floor;negligible", ""]
+    for row in rows[2:]:
+        assert 0 < abs(float(row["law_total_fer"]) / float(row["total_fer"]) - 1) < 0.35
+    with pytest.raises(ValueError, match="check needs model refined or auto"):
+        predict(SMALL, 0.4, model="paper", check=True)
+
+
+def test_a_row_of_the_law_stands_if_its_check_finds_nothing_in_time(turns):
+    turns(100)
+    found = predict(Ensemble(4, 8, 20, 200), 0.41, check=True, max_seconds=7)
+    assert (found.source, found.flags, found.total_fer) == ("law", "", found.law_total_fer)
+
+
+def test_design_ranks_again_when_a_measurement_belies_an_unflagged_leader(monkeypatch):
+    def flattering(request):
+        curve = law_curve(request)
+        if request.decoder.window == 5:
+            curve.columns["total_fer"][:], curve.columns["flags"][:] = 1e-3, ""
+        return curve
+
+    monkeypatch.setattr("scaling.designing.choice.law_curve", flattering)
+    found = design(Ensemble(4, 8, 20), latency=1600, eps=0.43, check=True, max_seconds=1e4)
+    place = list(found.W).index(5)
+    assert found.source[0] == found.source[place] == "monte-carlo"
+    assert place > 0 and found.total_fer[place] > found.total_fer[0] > 1e-3
