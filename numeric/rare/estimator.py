@@ -139,10 +139,7 @@ class _Run:
         self._stand_in, self._favour = shared.stand_in, shared.stand_in.favour
         self._bench = Bench(graph := shared.graph(key), shared.decoder, cancelled)
         self._stopping = self._source.stopping(graph, 0.8 * shared.top, self._rng(0))
-        failing = self._stopping.size != 2 * isinstance(graph.code, CoupledCode)
-        roots = self._stopping.sent if isinstance(graph.code, CoupledCode) else 1
-        terms = self._stopping.number * failing / np.maximum(roots, 1)
-        self._floor = np.polynomial.Polynomial(np.bincount(self._stopping.sent, terms, 1))
+        self._floor = _least_fer(self._stopping, isinstance(graph.code, CoupledCode))
         self._plain: Plain | None = None
         self._trapped: Trapped | None = None
         self._library: tuple[Library, Bench] | None = None
@@ -264,6 +261,17 @@ class _Run:
 
     def _rng(self, *path: int) -> np.random.Generator:
         return np.random.default_rng([self._key, *path])
+
+
+def _least_fer(sets: Library, ensemble: bool) -> np.polynomial.Polynomial:
+    """About what the smallest stopping sets add to the FER, by ε. Larger ones overlap too much.
+
+    An ensemble's pairs do not count, and it has each set once for each root.
+    """
+    failing = sets.size != 2 * ensemble
+    failing &= sets.size <= sets.size[failing].min(initial=sets.size.max(initial=0)) + 2
+    terms = sets.number * failing / (sets.sent if ensemble else 1)
+    return np.polynomial.Polynomial(np.bincount(sets.sent, terms, 1))
 
 
 def estimator_for(code: Code, decoder: Decoder, seed: int, waterfall: bool) -> Estimator:

@@ -11,11 +11,12 @@ _THREAD_ADDRESSES = 80 * 2**20  # a stack and an arena of malloc: reserved, and 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-def worker_bytes(code: Code, positions: int) -> int:
+def worker_bytes(code: Code, window: int | None) -> int:
     """A graph, its frames in whole rows and half rows or half rows alone, masks and pairs."""
     from numeric.decoders.sliced.frames import MOST_BITS_AT_ONCE
+    from numeric.graph import chain_positions
 
-    N = code.block_length()
+    N, positions = code.block_length(), chain_positions(code, window)
     if isinstance(code, CoupledCode):
         edges = float(sum(code.coupling.edge_shares))
     else:

@@ -32,11 +32,13 @@ class Method(Protocol):
     """A method's module. Only `prepare` and `run` may import numba."""
 
     Tally: Callable[[Task, float], Tally]
-    MEMORY_FACTOR: int  # a worker's memory, over that of one graph and its 512 frames
     SHARES_LIMITS: bool  # whether one batch can serve several limits on iterations
 
     def prepare(self, task: Task) -> None:
         """Refuse what the method cannot do, and compile its kernels before the clock starts."""
+
+    def memory(self, task: Task) -> int:
+        """The bytes that one worker needs."""
 
     def batch_size(self, code: Code, index: int, frames_left: int | None) -> int:
         """The size of batch `index`, or 0 for none. `frames_left` is the limit less the sizes."""

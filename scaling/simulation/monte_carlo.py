@@ -8,12 +8,12 @@ import numpy as np
 from numeric.codes.code import Code, CoupledCode
 from numeric.codes.ensemble import Ensemble
 from numeric.decoders.decoder import FULL_BP, Case, Decoder
+from scaling.simulation.memory import worker_bytes
 from scaling.simulation.tally import LEAST_GRAPHS, UNITS, WAYS
 from scaling.simulation.tally import Tally as Tally
 from scaling.simulation.task import Record, Task
 
 FRAMES_PER_GRAPH = 512
-MEMORY_FACTOR = 1
 SHARES_LIMITS = True
 
 _BITS_PER_BATCH = 2**22  # about a second of work
@@ -28,6 +28,10 @@ def prepare(task: Task) -> None:
     decoder = FULL_BP if task.decoder.classic else Decoder(iterations=1)
     for frames in (1, 32, FRAMES_PER_GRAPH):  # quarter rows, half rows and whole ones
         count_errors(Ensemble(3, 6, 4, 8), [0.9], decoder, seed=0, graphs=[0], frames=frames)
+
+
+def memory(task: Task) -> int:
+    return worker_bytes(task.code, task.decoder.window)
 
 
 def batch_size(code: Code, index: int, frames_left: int | None) -> int:

@@ -13,6 +13,7 @@ from numeric.codes.ensemble import Ensemble
 from numeric.decoders.decoder import FULL_BP, Case, Decoder
 from numeric.errors import InputError
 from scaling.simulation import monte_carlo
+from scaling.simulation.memory import worker_bytes
 from scaling.simulation.rare_tally import Tally as Tally
 from scaling.simulation.task import TOTALS, Record, Task
 
@@ -22,11 +23,12 @@ if TYPE_CHECKING:
 ALONE = "rare-only"
 """The same method, without its fall-back to Monte Carlo."""
 
-MEMORY_FACTOR = 4
 SHARES_LIMITS = False
 
 # So many large failures on so many graphs show a rate at which counting takes fewer frames.
 _PROBE_GRAPHS, _PROBE_ERRORS = 32, 4
+
+_ROWS_OF_FRAMES = 8
 
 _lock = threading.Lock()
 
@@ -49,6 +51,14 @@ def prepare(task: Task) -> None:
 def _compiled(estimator: Any, decoder: Decoder) -> None:
     shared = estimator(Ensemble(3, 6, 4, 8), decoder, 0)
     shared.run([0.8 * shared.top], 0, bool)
+
+
+def memory(task: Task) -> int:
+    """Two populations, each with its copies, on the short chain; or Monte Carlo on the whole."""
+    from numeric.rare.long_chain import StandIn
+
+    short = StandIn.of(task.code, task.decoder).code
+    return max(_ROWS_OF_FRAMES * worker_bytes(short, task.decoder.window), monte_carlo.memory(task))
 
 
 def batch_size(code: Code, index: int, frames_left: int | None) -> int:

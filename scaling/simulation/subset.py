@@ -13,14 +13,12 @@ from numeric.codes.code import Code, CoupledCode
 from numeric.codes.ensemble import Ensemble
 from numeric.decoders.decoder import FULL_BP, Case, Decoder
 from numeric.errors import InputError
+from scaling.simulation.memory import worker_bytes
 from scaling.simulation.runs import cut_short, interval, spread
 from scaling.simulation.task import Limits, Record, Task
 
 if TYPE_CHECKING:
     from numeric.subset.ladder import Ladder
-
-MEMORY_FACTOR = 4
-"""A worker holds some twenty frames, in about so many times the memory of Monte Carlo's."""
 
 SHARES_LIMITS = False
 
@@ -52,6 +50,11 @@ def prepare(task: Task) -> None:
     ladder_of(task)
     decoder = FULL_BP if task.decoder.classic else Decoder(iterations=1)
     Ladder(Ensemble(3, 6, 4, 8), decoder, 2).compile()
+
+
+def memory(task: Task) -> int:
+    """A worker holds some twenty frames, in about four times the memory of Monte Carlo's."""
+    return 4 * worker_bytes(task.code, task.decoder.window)
 
 
 def batch_size(code: Code, index: int, frames_left: int | None) -> int:

@@ -10,7 +10,7 @@ from functools import partial
 
 from numeric.decoders.decoder import Case
 from numeric.errors import InputError
-from scaling.simulation.memory import worker_bytes, workers_that_fit
+from scaling.simulation.memory import workers_that_fit
 from scaling.simulation.methods import METHODS
 from scaling.simulation.task import Record, Task
 
@@ -50,7 +50,7 @@ def local_threads(task: Task, asked: int | None) -> int:
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     positions = chain_positions(task.code, task.decoder.window)
-    each = worker_bytes(task.code, positions) * METHODS[task.method].MEMORY_FACTOR
+    each = METHODS[task.method].memory(task)
     fit = workers_that_fit(each)
     if fit < 1:
         raise InputError(
