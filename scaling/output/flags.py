@@ -22,6 +22,7 @@ MEANINGS = {
     "poor-mixing": "the runs moved too little or disagree, so the rates may be too low",
     "floor-unseen": "small stopping sets of the matrix may be missing, so the rates may be too low",
     "small-unseen": "subset runs seldom meet this decoder's small failures: use method rare",
+    "few-runs": "under four runs were made, so the intervals are themselves unsure",
     "unsteady": "failures grow or fall along the short chain that stood for this long one",
     "waterfall-unsure": "the runs disagree on the waterfall columns, which may be too low",
     "waterfall-bound": "the waterfall is too rare to follow: read its upper end",

@@ -139,6 +139,8 @@ class Tally:
             doubts["out-of-reach"] = f"the FER is under {dropped:.1g}, which is too low to measure"
         elif reason := _disagreement(fer) or _disagreement(self._rate(0, 1)) or self._stuck():
             doubts["poor-mixing"] = f"{reason}, so the rates and intervals may be too low"
+        if 2 * len(fer) < LEAST_RUNS:
+            doubts["few-runs"] = "so few runs say little of their own spread"
         if cut_short(self._task, self._eps):
             doubts["upper-bound"] = "waves from far ahead can free this chain, and are left out"
         if unlisted > _TELLING * np.mean(fer):

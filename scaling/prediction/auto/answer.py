@@ -23,6 +23,8 @@ from scaling.prediction.outcome import INTERVALS, KINDS, LAW_TOTALS, RATES
 UPPER_BOUND = "upper-bound"
 
 _FEWEST_RUNS = 2
+# The totals do not hang on the waterfall, and few runs show in their intervals.
+_NOT_PASSED_ON = ("", "waterfall-bound", "waterfall-unsure", "few-runs")
 _TOTALS = tuple(name for name in RATES if "total" in name)
 
 
@@ -158,7 +160,7 @@ def _from_counts(row: Row | None, floor: Any) -> Row | None:
 def _from_runs(row: Row | None, floor: Any) -> Row | None:
     if row is None or row["runs"] < _FEWEST_RUNS or not row["fer"] > 0:
         return None
-    flags = [flag for flag in row["flags"].split(";") if flag and "waterfall" not in flag]
+    flags = [flag for flag in row["flags"].split(";") if flag not in _NOT_PASSED_ON]
     cells: Row = {"source": "rare", "flags": flags}
     for k, kind in enumerate(KINDS):
         if row[kind] is None:

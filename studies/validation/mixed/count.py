@@ -1,6 +1,6 @@
 """Counts points of the mixed draw to 30 errors by Monte Carlo, for `rare` to be held to.
 
-    python studies/validation/mixed/count.py mixed 64    # FER from 1e-4 to 1e-6
+    python studies/validation/mixed/count.py mixed 70    # FER from 1e-4 to 1e-6
     python studies/validation/mixed/count.py small 5     # small codes near 1e-7
 
 Each adds what counts.csv lacks. Short runs with a seed of their own pick ε. The FER aimed at is

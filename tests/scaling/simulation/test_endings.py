@@ -123,7 +123,7 @@ def test_a_worker_takes_no_more_memory_than_the_formula(L, N):
     count_errors(code, [0.3], FULL_BP, 1, [0])
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < memory.worker_bytes(code, L) + 10**6
+    assert peak < memory.worker_bytes(code, None) + 10**6
 
 
 def test_memory_is_known_where_there_is_no_sysconf(monkeypatch):

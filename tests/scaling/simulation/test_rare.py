@@ -160,6 +160,7 @@ def tally_of(*records):
     ("records", "flag"),
     [
         ([(1e-6, 1e-9, {})] * 8, ""),
+        ([(1e-6, 1e-9, {})] * 3, "few-runs"),
         ([(1e-6, 1e-9, {})] * 7 + [(1e-3, 1e-9, {})], "poor-mixing"),
         ([(1e-6, 1e-9, {"acceptance": 0.01})] * 8, "poor-mixing"),
         ([(1e-6, 1e-12, {})] * 7 + [(1e-6, 1e-9, {})], "waterfall-unsure"),
