@@ -13,7 +13,7 @@ import numpy as np
 
 from numeric.codes.code import Code, CoupledCode
 from numeric.decoders.decoder import Decoder
-from numeric.decoders.sliced.census import losses_within
+from numeric.decoders.sliced.census import BITS, losses_within
 from numeric.graph import chain_positions, sample_graph
 from numeric.rare.bench import Bench
 from numeric.rare.resampling import Floats, Integers
@@ -87,8 +87,10 @@ class StandIn:
         if not self.extra or not isinstance(code, CoupledCode) or window is None:
             return np.zeros(2)
         cut = code.L - window - code.memory - 1
-        before = np.where(places < self.middle.stop, sample.weights, 0)
-        if not (losses_within(bench.graph, bench.left, range(cut - 1, code.L))[0] @ before).any():
+        # Any other frame would add failures that begin in the extra positions, which are counted.
+        at_cut = losses_within(bench.graph, bench.left, range(cut - 1, cut + 1))[0][BITS] > 0
+        before = np.where(at_cut & (places < self.middle.stop), sample.weights, 0)
+        if not before.any():
             return np.zeros(2)
         added = min(self.extra, _FOLLOWED, max(_FOLLOWED_BITS // bench.base.N, 2 * _SEGMENTS))
         longer = code.changed(L=code.L + added)

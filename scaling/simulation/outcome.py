@@ -95,14 +95,17 @@ class Simulation(DecodingResult):
     channel: Channel = ERASURE
 
     def columns(self) -> dict[str, Any]:
-        own = {field.name: getattr(self, field.name) for field in fields(self)[3:-1]}
-        return self.named({self.channel.level_name: self.eps} | own) | self.channel.columns()
+        own = {field.name: getattr(self, field.name) for field in fields(self)[3:-2]}
+        later = {} if self.source is None else {"source": self.source}
+        return (
+            self.named({self.channel.level_name: self.eps} | own) | later | self.channel.columns()
+        )
 
     def headline(self) -> tuple[str, ...]:
         columns = self.columns()
         point = (*self.channel.columns(), "method", "seed", self.channel.level_name)
         names = (name for name in _HEADLINE if self.source is not None or name not in _WATERFALL)
-        shown = (*SETTINGS, *point, *(name for name in names if columns[name] is not None))
+        shown = (*SETTINGS, *point, *(name for name in names if columns.get(name) is not None))
         return shown if self.flags is None else (*shown, "flags")
 
     def __repr__(self) -> str:

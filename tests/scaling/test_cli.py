@@ -160,7 +160,7 @@ def test_the_table_shows_the_rate_that_a_target_names(run):
 def test_the_flag_of_a_subset_simulation_is_explained(run, tmp_path):
     (tmp_path / "h.txt").write_text("1 1 0 1 1 0 0\n1 0 1 1 0 1 0\n0 1 1 1 0 0 1\n")
     _, _, err = run("simulate --matrix h.txt --method subset --eps 0.05 --seed 1 --max-errors 5")
-    assert "floor-unseen (subset runs seldom meet" in err[-1]
+    assert "floor-unseen (small stopping sets of the matrix may be missing" in err[-1]
 
 
 def test_a_bad_plot_path_is_refused_before_simulating(run, monkeypatch):

@@ -9,7 +9,6 @@ from numeric.matrices import floor_search, stopping_sets
 from numeric.matrices.trials import Trials
 from scaling import Ensemble, Interrupted, Matrix, inspect, parity_check_matrix, predict, simulate
 from scaling.cli import main
-from scaling.prediction.auto import floor
 
 IRA = Path(__file__).parents[4] / "shared" / "matrices" / "Peeling_PureIRA_2400_3000.alist"
 
@@ -19,9 +18,9 @@ def short_searches(monkeypatch):
     """So that branch and bound ends before the sets that matter."""
     monkeypatch.setattr(stopping_sets, "_MOST_WORK", 1)
     monkeypatch.setattr(floor_search, "_TRIALS_FOR_A_BIT", 24)
-    floor._found_sets.cache_clear()
+    floor_search.found_sets.cache_clear()
     yield
-    floor._found_sets.cache_clear()
+    floor_search.found_sets.cache_clear()
 
 
 @pytest.fixture

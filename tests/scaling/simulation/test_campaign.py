@@ -151,7 +151,10 @@ def test_workers_run_from_a_script_with_no_main_guard(tmp_path):
         ({"max_seconds": float("nan")}, "max_seconds must be a finite number above 0, got nan"),
         ({"seed": -1}, "seed must be at least 0, got -1"),
         ({"workers": 0}, "workers must be at least 1, got 0"),
-        ({"method": "guess"}, "method must be one of monte-carlo, subset, got 'guess'"),
+        (
+            {"method": "guess"},
+            "method must be one of monte-carlo, subset, rare, rare-only, got 'guess'",
+        ),
         ({"resume": 3}, "resume must be a file name, got 3"),
         ({"scheduler": ""}, "scheduler must be an address"),
         ({"code": Ensemble(4, 8, 8)}, "N must be given"),
