@@ -34,22 +34,21 @@ _lock = threading.Lock()
 
 
 def prepare(task: Task) -> None:
-    from numeric.rare.estimator import Estimator
-
     if task.channel != ERASURE:
         raise InputError(
             f"method {task.method} needs independent erasures: use monte-carlo for {task.channel}"
         )
     monte_carlo.prepare(task)
     if isinstance(task.code, CoupledCode):
-        small = FULL_BP if task.decoder.classic else Decoder(iterations=4)
-        _compiled(Estimator, small)
+        _compile(FULL_BP if task.decoder.classic else Decoder(iterations=4))
     _estimator(task)
 
 
 @lru_cache
-def _compiled(estimator: Any, decoder: Decoder) -> None:
-    shared = estimator(Ensemble(3, 6, 4, 8), decoder, 0)
+def _compile(decoder: Decoder) -> None:
+    from numeric.rare.estimator import Estimator
+
+    shared = Estimator(Ensemble(3, 6, 4, 8), decoder, 0)
     shared.run([0.8 * shared.top], 0, bool)
 
 
@@ -73,7 +72,7 @@ def run(
     shared = _estimator(task)
     try:
         common = _common(task, shared.stand_in.code, cases, cancelled)
-        rare = [eps for case in cases if case not in common for eps in case[1:]]
+        rare = [case[1] for case in cases if case not in common]
         found = dict(zip(rare, shared.run(rare, index, cancelled) if rare else (), strict=True))
     except Cancelled:
         return None

@@ -49,15 +49,14 @@ def predict(
     wanted = cases(codes, decoders)
     models = [None] if model is None else [*words(model)]
     # Of several models, the published ones stand unchecked beside the one that is checked.
-    checked = [check and (len(models) == 1 or name in ("refined", "auto")) for name in models]
-    if check and not any(checked):
-        checked[0] = True  # which is refused
+    own = [name in ("refined", "auto") for name in models]
+    checked = own if check and any(own) else [check] * len(models)
     check_rows(len(wanted) * len(models), eps, MAX_ROWS // (1 if digits is None else 40))
     calls = [
         partial(
-            scaling.predict, code, eps, model=name, check=own, progress=True, **decoder, **given
+            scaling.predict, code, eps, model=name, check=asked, progress=True, **decoder, **given
         )
         for code, decoder in wanted
-        for name, own in zip(models, checked, strict=True)
+        for name, asked in zip(models, checked, strict=True)
     ]
     measuring.run(calls, ["auto"] if check else models, show)

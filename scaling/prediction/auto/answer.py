@@ -116,20 +116,18 @@ def with_measurements(
 ) -> Curve:
     """Replace these rows by what was measured, and by a bound where that is nothing."""
     columns, eps = curve.columns, request.eps
-    found = {
-        row: _from_runs(measured.rare.get(eps[row]), floor)
-        or _from_counts(measured.counted.get(eps[row]), floor)
-        or _nothing()
-        for row, floor in zip(rows.tolist(), floors_of(request.code, eps[rows]).T, strict=True)
-    }
-    bounded = np.array([UPPER_BOUND in cells["flags"] for cells in found.values()])
-    rows = rows[out_of_reach(curve)[rows] | ~bounded]
-    for row, floor in zip(rows.tolist(), floors_of(request.code, eps[rows]).T, strict=True):
-        cells = found[row]
+    unsure, replaced = out_of_reach(curve), []
+    for row, floor in zip(rows, floors_of(request.code, eps[rows]).T, strict=True):
+        cells = _from_runs(measured.rare.get(eps[row]), floor)
+        cells = cells or _from_counts(measured.counted.get(eps[row]), floor) or _nothing()
+        if UPPER_BOUND in cells["flags"] and not unsure[row]:
+            continue  # a checked row of the law says more than a bound
+        replaced.append(row)
         cells |= zip(FLOORS, floor, strict=True)
         flags = ["floor"] * bool(floor[0] > cells["fer"]) + cells.pop("flags")
         for name, cell in (cells | {"flags": ";".join(flags)}).items():
             columns[name][row] = cell
+    rows = np.array(replaced, np.intp)
     _tighten_bounds(columns, eps, rows)
     if not isinstance(request.code, CoupledCode):
         put_matrix_floor(request.code, request.decoder, measured.budget, columns, eps, rows)

@@ -15,11 +15,8 @@ from scaling.simulation.task import TOTALS, Limits, Task
 MONTE_CARLO_DOWN_TO = 1e-4
 """About where the two methods take the same time."""
 
-_BANDS = (
-    MONTE_CARLO_DOWN_TO,
-    1e-9,
-    1e-15,
-)  # one run of `rare` serves a band, at its deepest's cost
+# One run of `rare` serves a band, at its deepest point's cost.
+_BANDS = (MONTE_CARLO_DOWN_TO, 1e-9, 1e-15)
 _MOST_POINTS_IN_A_RUN = 256
 _PILOT_BITS = 2**31
 _PILOT_FRAMES = (256, 2**16)
